@@ -1,0 +1,3 @@
+from afe.cli import main
+
+main()

@@ -1,0 +1,91 @@
+"""The peak gain, and where the pass band ends."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq, minimize_scalar
+
+from afe.analysis.sweep import log_grid
+from afe.circuit.blocks import Modelling
+from afe.circuit.circuit import Circuit
+from afe.circuit.models import expand
+from afe.engines.numeric import Reals, Solver
+from afe.errors import CircuitError
+
+_MARGIN = 1e4  # this far past the last pole, the gain is at its asymptote
+_HIGHEST = 1e10
+
+
+@dataclass(frozen=True)
+class PassBand:
+    """`low` and `high` are 3.01 dB under `gain`, or None where the band has no such end."""
+
+    gain: float
+    peak_hz: float
+    low: float | None
+    high: float | None
+
+
+def passband(circuit: Circuit) -> PassBand:
+    """The band runs between the outermost crossings, so that a notch inside it is no edge.
+
+    Real amplifiers can let the stop band rise again. Ideal ones never do, so the search is kept
+    to where the same circuit with ideal amplifiers is within 20 dB of its peak.
+    """
+    solver = Solver(circuit)
+    f = search_grid(solver)
+    size = np.abs(solver.ac(f))
+    wanted = _intended(circuit, f)
+    if size[wanted].max() < 1e-15:
+        raise CircuitError("no signal reaches the output; check that the stages connect in to out.")
+
+    def at(log_f: float) -> float:
+        return float(np.abs(solver.ac(math.exp(log_f))[0]))
+
+    log_f, inside = np.log(f), np.where(wanted, size, 0)
+    top = int(np.argmax(inside))
+    gain, peak = float(size[top]), float(f[top])
+    crests = [
+        k for k in range(1, len(f) - 1) if size[k - 1] < inside[k] >= size[k + 1] and size[k] > 0.9 * gain
+    ]
+    for k in sorted(crests, key=lambda k: -size[k])[:6]:
+        best = minimize_scalar(lambda x: -at(x), bounds=(log_f[k - 1], log_f[k + 1]), options={"xatol": 1e-6})
+        if -best.fun > gain:
+            gain, peak = float(-best.fun), math.exp(best.x)
+
+    level = gain / math.sqrt(2)
+    passing = np.flatnonzero(inside >= level)
+
+    def edge(k: int, step: int) -> float | None:
+        while 0 <= k + step < len(f) and size[k + step] >= level:
+            k += step
+        if not 0 <= k + step < len(f):
+            return None
+        return math.exp(brentq(lambda x: at(x) - level, log_f[k], log_f[k + step], xtol=1e-11))
+
+    return PassBand(gain, peak, edge(int(passing[0]), -1), edge(int(passing[-1]), 1))
+
+
+def search_grid(solver: Solver) -> Reals:
+    """Frequencies that pass every pole, closely where one rings."""
+    poles = [pole for pole in solver.poles() if pole.frequency > 1e-9]
+    corners = [pole.frequency for pole in poles] or [1.0]
+    grid = log_grid(
+        min(corners) / _MARGIN, min(max(corners) * _MARGIN, _HIGHEST * max(1, min(corners) / 1e6)), 15
+    )
+    steps = np.linspace(-1, 1, 9)
+    near = [pole.frequency * np.exp(steps / abs(pole.q)) for pole in poles if abs(pole.q) > 1.5]
+    return np.unique(np.concatenate([grid, *near]))
+
+
+def _intended(circuit: Circuit, f: Reals) -> np.ndarray[tuple[int, ...], np.dtype[np.bool_]]:
+    try:
+        ideal = np.abs(Solver(expand(circuit, Modelling(ideal=True))).ac(f))
+    except CircuitError:  # an amplifier without feedback has no ideal form
+        return np.ones(len(f), bool)
+    near = f[ideal >= ideal.max() / 10]
+    # With no top to the ideal response, as in a differentiator, the amplifiers set the band.
+    if ideal[-1] > 1.1 * ideal[-2] or ideal[0] > 1.1 * ideal[1] or ideal.max() < 1e-15:
+        return np.ones(len(f), bool)
+    return np.asarray((f >= near[0]) & (f <= near[-1]))

@@ -1,0 +1,34 @@
+"""Whether a circuit settles. An AC sweep cannot tell: only the poles can."""
+
+from afe.circuit.blocks import Modelling
+from afe.circuit.circuit import Circuit
+from afe.circuit.devices import Device
+from afe.circuit.models import expand
+from afe.engines.numeric import Pole, Solver
+from afe.errors import UnstableError
+from afe.units import format_value
+
+_FAST = 1e9  # Hz
+
+
+def unstable_poles(circuit: Circuit) -> list[Pole]:
+    poles = [pole for pole in Solver(circuit).poles() if not pole.stable]
+    if not poles and any(device.part.ideal for device in circuit.of(Device)):
+        # An ideal amplifier's equations are the same with its inputs swapped; a real one's latch.
+        fast = Solver(expand(circuit, Modelling(ideal_bandwidth=_FAST)))
+        poles = [pole for pole in fast.poles() if pole.s.real > 1e-6 and not pole.s.imag]
+    return poles
+
+
+def describe(pole: Pole) -> str:
+    if pole.s.imag:
+        return f"it oscillates at {format_value(pole.frequency, 'Hz')}"
+    return "its output runs off to a rail"
+
+
+def require_stable(circuit: Circuit) -> None:
+    if poles := unstable_poles(circuit):
+        raise UnstableError(
+            f"the circuit is unstable around {poles[0].element.removesuffix('.pole')}: {describe(poles[0])}. "
+            "Lower that stage's gain or Q, or check that its feedback goes to the − input."
+        )

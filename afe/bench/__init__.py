@@ -1,0 +1,1 @@
+"""Reading measurements, comparing them with a design, and diagnosing a difference."""

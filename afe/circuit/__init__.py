@@ -1,0 +1,1 @@
+"""Elements, nodes and amplifier models: the one description that every engine reads."""

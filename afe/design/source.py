@@ -1,0 +1,75 @@
+"""What drives the chain: the signal, and the electrodes that it comes through."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from afe.circuit.circuit import COMMON_MODE, SIGNAL
+from afe.circuit.elements import GROUND, VCVS, VoltageSource
+from afe.errors import InputError
+from afe.stages.components import LegsKey, legs
+from afe.stages.wiring import Port, Wiring
+from afe.tables import Key, MaybeNumber, Number, Table, number, parse_choice
+from afe.units import OHM
+
+
+@dataclass(frozen=True, repr=False)
+class Electrode(Table):
+    """RS in series with RP ∥ CP, in each lead. Each is one value, or a pair for unequal electrodes."""
+
+    RS: LegsKey = legs(OHM)
+    RP: LegsKey = legs(OHM)
+    CP: LegsKey = legs("F")
+
+    def __post_init__(self) -> None:
+        if not (self.RS or self.RP or self.CP):
+            raise InputError('needs RS, RP or CP; or name a preset, as in electrode = "wet".')
+
+    def wire(self, w: Wiring, leg: str, node: str) -> str:
+        """Returns the lead's end."""
+        index, lead = "pn".index(leg), w.node(leg)
+        middle = w.node(f"skin.{leg}") if self.RS and (self.RP or self.CP) else node if self.RS else lead
+        w.resistor(f"RP.{leg}", node, middle, self.RP[index] if self.RP else None)
+        w.capacitor(f"CP.{leg}", node, middle, self.CP[index] if self.CP else None)
+        w.resistor(f"RS.{leg}", middle, lead, self.RS[index] if self.RS else None)
+        return lead
+
+
+# Recalled from Albulbul, "Evaluating Major Electrode Types for Idle Biological Signal Measurements
+# for Modern Medical Technology", 2016, and not checked against it.
+ELECTRODES = {"wet": Electrode(400, "216k", "19n"), "dry": Electrode(860, "3.3M", "4.9n")}
+
+
+def _parse_electrode(value: object) -> str | Electrode:
+    return (
+        parse_choice(value, ELECTRODES, "electrode") if isinstance(value, str) else Electrode.from_dict(value)
+    )
+
+
+@dataclass(frozen=True, repr=False)
+class Input(Table):
+    """`amplitude` is the differential peak, and `offset` a differential DC level of either sign."""
+
+    amplitude: Number = number("V", 1e-3, "non-negative")
+    offset: Number = number("V", 0.0, "any")
+    common_mode: MaybeNumber = number("V", sign="any")
+    electrode: Key[str | Electrode | Mapping[str, Any] | None, str | Electrode | None] = Key(_parse_electrode)
+    mains: Number = number("Hz", 60.0)
+
+    @property
+    def electrodes(self) -> Electrode | None:
+        return ELECTRODES[self.electrode] if isinstance(self.electrode, str) else self.electrode
+
+
+def wire_source(w: Wiring, common_mode: float, differential: bool, electrodes: Electrode | None) -> Port:
+    """`SIGNAL` rests at 0 V: an analysis that wants the electrode offset sets it."""
+    w.add(VoltageSource(COMMON_MODE, "cm", GROUND, common_mode))
+    if not differential:
+        w.add(VoltageSource(SIGNAL, "vin", "cm", 0.0))
+        return Port(electrodes.wire(w, "p", "vin") if electrodes else "vin")
+    w.add(VoltageSource(SIGNAL, "vin", GROUND, 0.0))
+    w.add(VCVS("inp", "inp", "cm", 0.5, "vin", GROUND))
+    w.add(VCVS("inn", "inn", "cm", -0.5, "vin", GROUND))
+    if electrodes:
+        return Port(electrodes.wire(w, "p", "inp"), electrodes.wire(w, "n", "inn"))
+    return Port("inp", "inn")

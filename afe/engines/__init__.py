@@ -1,0 +1,1 @@
+"""The numeric, symbolic and ngspice engines. Each sees only a `Circuit`."""

@@ -1,0 +1,85 @@
+"""Modified nodal analysis: where each element lands in (G + sC)·x = b."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from afe.circuit.circuit import Circuit
+from afe.circuit.elements import (
+    GROUND,
+    VCCS,
+    VCVS,
+    Capacitor,
+    Inductor,
+    Nullor,
+    Primitive,
+    Resistor,
+    VoltageSource,
+)
+from afe.circuit.models import expand
+
+
+@dataclass(frozen=True)
+class Stamp:
+    """One matrix entry: sign × element.value ** power, times s if `reactive`."""
+
+    row: int
+    column: int
+    sign: int
+    element: Primitive
+    power: int
+    reactive: bool = False
+
+
+class Equations:
+    """The unknowns are the node voltages, then the currents of the elements that fix a voltage."""
+
+    def __init__(self, circuit: Circuit) -> None:
+        self.circuit = expand(circuit)
+        self.circuit.require_dc_paths()
+        self.elements = {element.id: element for element in self.circuit.of(Primitive)}
+        self.nodes = {node: index for index, node in enumerate(self.circuit.nodes)}
+        fixing = [
+            e.id for e in self.elements.values() if isinstance(e, VoltageSource | VCVS | Nullor | Inductor)
+        ]
+        self.branches = {id: index for index, id in enumerate(fixing, len(self.nodes))}
+        self.size = len(self.nodes) + len(self.branches)
+        self.stamps = [stamp for element in self.elements.values() for stamp in self._stamps(element)]
+
+    def across(self, p: str, n: str = GROUND) -> list[tuple[int, int]]:
+        """The (index, sign) pairs whose sum is the voltage from `p` to `n`."""
+        return [(self.nodes[node], sign) for node, sign in ((p, 1), (n, -1)) if node != GROUND]
+
+    def drive(self, id: str) -> list[tuple[int, int]]:
+        """The (row, sign) pairs of b for a unit source; for any other element, a unit current beside it."""
+        element = self.elements[id]
+        if isinstance(element, VoltageSource):
+            return [(self.branches[id], 1)]
+        return self.across(element.n, element.p)
+
+    def _stamps(self, element: Primitive) -> Iterator[Stamp]:
+        def block(
+            rows: list[tuple[int, int]], columns: list[tuple[int, int]], power: int, reactive: bool = False
+        ) -> Iterator[Stamp]:
+            for row, a in rows:
+                for column, b in columns:
+                    yield Stamp(row, column, a * b, element, power, reactive)
+
+        pins = self.across(element.p, element.n)
+        if isinstance(element, Resistor):
+            yield from block(pins, pins, -1)
+        elif isinstance(element, Capacitor):
+            yield from block(pins, pins, 1, reactive=True)
+        elif isinstance(element, VCCS):
+            yield from block(pins, self.across(element.plus, element.minus), 1)
+        elif element.id in self.branches:
+            index = self.branches[element.id]
+            branch = [(index, 1)]
+            yield from block(pins, branch, 0)
+            if isinstance(element, Nullor):
+                yield from block(branch, self.across(element.plus, element.minus), 0)
+                return
+            yield from block(branch, pins, 0)
+            if isinstance(element, VCVS):
+                yield from block(branch, self.across(element.minus, element.plus), 1)
+            elif isinstance(element, Inductor):
+                yield from block(branch, [(index, -1)], 1, reactive=True)

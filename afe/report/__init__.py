@@ -1,0 +1,1 @@
+"""Plots, schematics, the HTML page, JSON and the bill of materials."""

@@ -1,0 +1,1 @@
+"""Filter prototypes, section equations and the search for stock values."""

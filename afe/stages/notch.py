@@ -1,0 +1,14 @@
+"""The notch stage."""
+
+from dataclasses import dataclass
+
+from afe.errors import InputError
+from afe.stages.stage import Stage
+
+
+@dataclass(frozen=True, repr=False)
+class Notch(Stage):
+    type = "notch"
+
+    def __post_init__(self) -> None:
+        raise InputError("this stage type is not available yet.")

@@ -1,0 +1,1 @@
+"""From targets to values: one stage, or a whole design."""
