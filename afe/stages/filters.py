@@ -13,19 +13,30 @@ from afe.sizing.pairs import ratio_pair, rc_pair
 from afe.sizing.stock import CAPACITOR_RANGE
 from afe.stages.stage import Context, Stage
 from afe.stages.wiring import Port, Wiring
-from afe.tables import Key, MaybeNumber, Table, capacitor, integer, number, resistor, tables
+from afe.tables import Key, MaybeNumber, Table, capacitor, choice, integer, number, resistor, tables
 
 MAX_ORDER = 10
 
 
 @dataclass(frozen=True, repr=False)
 class Section(Table):
-    """One op-amp's worth of a filter. A first-order section has only R1 and C1."""
+    """One op-amp's worth of a filter. Below is a low-pass; in a high-pass, R and C change places.
+
+    Sallen-Key: R1 from the input to node `a`, R2 on to `plus`, C1 from there to the reference, and
+    C2 from `a` to the output. RF from the output to `minus` and RG on to the reference give gain.
+
+    Multiple feedback: R1 from the input to `a`, R2 from there to the output, R3 on to `minus`, C1
+    from `a` to the reference, and C2 from `minus` to the output. The + pin is at the reference.
+
+    First order, in either topology: R1 from the input to `plus`, C1 to the reference; RF and RG.
+    """
 
     C1: MaybeNumber = capacitor()
     C2: MaybeNumber = capacitor()
+    C3: MaybeNumber = capacitor()
     R1: MaybeNumber = resistor()
     R2: MaybeNumber = resistor()
+    R3: MaybeNumber = resistor()
     RF: MaybeNumber = resistor()
     RG: MaybeNumber = resistor()
 
@@ -42,6 +53,7 @@ class Filter(Stage):
     order: Key[int | None, int | None] = integer(1, MAX_ORDER)
     gain: MaybeNumber = number("V/V")
     sections: Key[Sequence[Section | Mapping[str, Any]], tuple[Section, ...]] = tables(Section)
+    topology: Key[str, str] = choice(("sallen-key", "multiple-feedback"), "sallen-key")
 
     def sized(self, context: Context) -> Self:
         odd = bool(self.sections) and not (self.sections[-1].C2 or self.sections[-1].R2 or self.cutoff)
@@ -86,6 +98,16 @@ class Filter(Stage):
         node = w.input
         for k, section in enumerate(self.sections, 1):
             plus, out = w.node(f"{k}.plus"), w.out if k == len(self.sections) else w.node(f"{k}.out")
+            if self.topology == "multiple-feedback" and section.C2:
+                middle, minus = w.node(f"{k}.a"), w.node(f"{k}.minus")
+                series(f"{k}.{along}1", node, middle, getattr(section, f"{along}1"))
+                series(f"{k}.{along}2", middle, out, getattr(section, f"{along}2"))
+                series(f"{k}.{along}3", middle, minus, getattr(section, f"{along}3"))
+                shunt(f"{k}.{across}1", middle, REFERENCE, getattr(section, f"{across}1"))
+                shunt(f"{k}.{across}2", minus, out, getattr(section, f"{across}2"))
+                w.opamp(f"{k}.U", REFERENCE, minus, out)
+                node = out
+                continue
             middle = w.node(f"{k}.a") if section.C2 else plus
             series(f"{k}.{along}1", node, middle, getattr(section, f"{along}1"))
             series(f"{k}.{along}2", middle, plus, getattr(section, f"{along}2"))
