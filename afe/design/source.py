@@ -7,6 +7,7 @@ from typing import Any
 from afe.circuit.circuit import COMMON_MODE, SIGNAL
 from afe.circuit.elements import GROUND, VCVS, VoltageSource
 from afe.errors import InputError
+from afe.parts import Caveat
 from afe.stages.components import LegsKey, legs
 from afe.stages.wiring import Port, Wiring
 from afe.tables import Key, MaybeNumber, Number, Table, number, parse_choice
@@ -25,9 +26,13 @@ class Electrode(Table):
         if not (self.RS or self.RP or self.CP):
             raise InputError('needs RS, RP or CP; or name a preset, as in electrode = "wet".')
 
+    @property
+    def matched(self) -> bool:
+        return all(pair.p == pair.n for pair in (self.RS, self.RP, self.CP) if pair)
+
     def wire(self, w: Wiring, leg: str, node: str) -> str:
-        """Returns the lead's end."""
-        index, lead = "pn".index(leg), w.node(leg)
+        """Returns the lead's end. A leg other than "p" and "n" is a third electrode, like the first."""
+        index, lead = int(leg == "n"), w.node(leg)
         middle = w.node(f"skin.{leg}") if self.RS and (self.RP or self.CP) else node if self.RS else lead
         w.resistor(f"RP.{leg}", node, middle, self.RP[index] if self.RP else None)
         w.capacitor(f"CP.{leg}", node, middle, self.CP[index] if self.CP else None)
@@ -38,6 +43,8 @@ class Electrode(Table):
 # Recalled from Albulbul, "Evaluating Major Electrode Types for Idle Biological Signal Measurements
 # for Modern Medical Technology", 2016, and not checked against it.
 ELECTRODES = {"wet": Electrode(400, "216k", "19n"), "dry": Electrode(860, "3.3M", "4.9n")}
+# Skin differs from place to place: this is the order that is usual, and no limit.
+USUAL_IMBALANCE = 0.5
 
 
 def _parse_electrode(value: object) -> str | Electrode:
@@ -48,17 +55,39 @@ def _parse_electrode(value: object) -> str | Electrode:
 
 @dataclass(frozen=True, repr=False)
 class Input(Table):
-    """`amplitude` is the differential peak, and `offset` a differential DC level of either sign."""
+    """`amplitude` is the differential peak, and `offset` a differential DC level of either sign.
+
+    `imbalance` is how much higher either electrode's impedance may be than the other's.
+    """
 
     amplitude: Number = number("V", 1e-3, "non-negative")
     offset: Number = number("V", 0.0, "any")
     common_mode: MaybeNumber = number("V", sign="any")
     electrode: Key[str | Electrode | Mapping[str, Any] | None, str | Electrode | None] = Key(_parse_electrode)
     mains: Number = number("Hz", 60.0)
+    imbalance: MaybeNumber = number("%", sign="non-negative")
+
+    def __post_init__(self) -> None:
+        if (self.imbalance or 0.0) > 10:
+            raise InputError(f"imbalance: {self.imbalance:g} is over 1000 %; write it like '20%'.")
 
     @property
     def electrodes(self) -> Electrode | None:
         return ELECTRODES[self.electrode] if isinstance(self.electrode, str) else self.electrode
+
+    @property
+    def electrode_imbalance(self) -> float:
+        """`imbalance`, or its default: none on top of electrodes that are given as unequal."""
+        if self.imbalance is not None:
+            return self.imbalance
+        return USUAL_IMBALANCE if self.electrodes is None or self.electrodes.matched else 0.0
+
+    @property
+    def caveats(self) -> tuple[Caveat, ...]:
+        """What a result that includes the electrodes must say of them."""
+        if not isinstance(self.electrode, str):
+            return ()
+        return (Caveat(f"{self.electrode} electrode", "RS, RP, CP", "recalled", "impedance"),)
 
 
 def wire_source(w: Wiring, common_mode: float, differential: bool, electrodes: Electrode | None) -> Port:
