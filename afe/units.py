@@ -65,6 +65,7 @@ def parse_value(value: object, unit: str = "") -> float:
 def _parse_text(text: str, unit: str) -> float:
     what, example, _ = _UNITS[unit]
     clean = " ".join(unicodedata.normalize("NFKC", text).replace("−", "-").split())
+    clean = re.sub(r"^[Rr](?=[0-9])", "0R", clean)
     if infix := _INFIX.fullmatch(clean):
         whole, letter, fraction, rest = infix.groups()
         clean = f"{whole}.{fraction}{letter}{rest}"
@@ -119,7 +120,7 @@ def _plain(value: float, digits: int) -> str:
 
 def exact_text(value: float, unit: str) -> str | float:
     """The value as a design file holds it: short text where that reads back exactly, else the number."""
-    if unit not in ("", "V/V", "dB"):
+    if unit not in ("", "V/V", "dB") and 1e-15 <= abs(value) < 1e14:
         text = format_value(value, unit, 7).replace(" ", "").replace("µ", "u").replace(OHM, "")
         text = text.replace("√", "rt")
         if abs(value) < 1e6 or unit in (OHM, "Hz", "V/s"):

@@ -1,5 +1,6 @@
 """A whole front end: its stages, sized, and everything around them."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
@@ -30,6 +31,7 @@ B = TypeVar("B", bound=Block)
 Loose = Mapping[str, Any]
 
 MAX_STAGES = 100
+_TARGETS = ("gain", "gains", "corner", "cutoff", "family", "ripple", "offset", "frequency", "Q", "hysteresis")
 DEFAULTS = ("opamp", "resistors", "capacitors", "resistor_tolerance", "capacitor_tolerance")
 
 
@@ -220,7 +222,23 @@ class Design(Table):
             block = self.block_of(id)
             is_swap = block is not None and block.is_component(id.removeprefix(f"{block.name}."))
             (swaps if is_swap else keys)[id] = value
-        return self._changed(keys, swap=False)._changed(swaps, swap=True)
+        resized = self._changed(keys, swap=False)
+        for id in keys:
+            self._require_effect(id, resized)
+        return resized._changed(swaps, swap=True)
+
+    def _require_effect(self, id: str, resized: "Design") -> None:
+        """A new target for a stage whose values are all given would be ignored in silence."""
+        before, after = self.block_of(id), resized.block_of(id)
+        if before is None or after is None or id.rpartition(".")[2] not in _TARGETS:
+            return
+        moved = self._given(before) != resized._given(after)
+        fixed = before.components() and after.components() == self._given(before).components()
+        if moved and fixed and self.circuit() == resized.circuit():
+            raise InputError(
+                f"{id}: the stage's components are all given, so a new target has no effect. "
+                f"Set one of them instead: {', '.join(f'{before.name}.{key}' for key in before.components())}."
+            )
 
     def _changed(self, values: Mapping[str, object], swap: bool) -> Self:
         if not values:
@@ -230,6 +248,8 @@ class Design(Table):
         for id, value in values.items():
             head, _, path = id.partition(".")
             with at(id):
+                if id not in self.components and (near := self._misplaced(id)):
+                    raise unknown("id", id, near)
                 if block := self.block_of(id):
                     start = blocks.get(block.name) or (block if swap else self._given(block))
                     blocks[block.name] = start.with_value(id.removeprefix(f"{block.name}."), value)
@@ -242,6 +262,15 @@ class Design(Table):
         stages = [blocks.get(stage.name, stage) for stage in self.stages]
         regulators = [blocks.get(regulator.name, regulator) for regulator in self.regulators]
         return replace(self, **{"stages": stages, "regulators": regulators, **others})
+
+    def _misplaced(self, id: str) -> list[str]:
+        """The ids that `id` would be with its section's number put in."""
+        stage, _, key = id.rpartition(".")
+        return [
+            known
+            for known in self.components
+            if re.fullmatch(rf"{re.escape(stage)}\.\d+\.{re.escape(key)}", known)
+        ]
 
     def __str__(self) -> str:
         lines = [self.name or "Design"]

@@ -91,6 +91,8 @@ class Part:
         if like is None and "kind" not in data:
             raise InputError(f"needs a kind, one of: {', '.join(FIGURES)}.")
         kind = like.kind if like else parse_choice(data["kind"], FIGURES, "kind")
+        if like and parse_choice(data.get("kind", kind), FIGURES, "kind") != kind:
+            raise InputError(f"{like.name} is of kind {kind}; leave kind out, or name another part in like.")
         source = parse_text(data.get("source", ""))
         figures, standing = (dict(like.figures), dict(like.standing)) if like else ({}, {})
         words = ("kind", "like", "source", "description", "standing")

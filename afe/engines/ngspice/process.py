@@ -53,6 +53,8 @@ def run(deck: str, time_limit: float = TIME_LIMIT) -> list[Plot]:
             plots = read_raw((folder / "out.raw").read_bytes())
         except (OSError, ValueError):
             raise SimulationError(f"ngspice ({executable()}) wrote no readable results. {_INSTALL}") from None
+    # ngspice's own noise totals can overflow although its spectrum is sound, so they are not used.
+    plots = [plot for plot in plots if not plot.name.startswith("Integrated Noise")]
     if not all(np.isfinite(vector).all() for plot in plots for vector in plot.vectors.values()):
         raise SimulationError(
             "ngspice returned values that are not finite; check for extreme component values."

@@ -1,0 +1,65 @@
+import math
+
+import numpy as np
+import pytest
+
+import afe
+
+RC = {"R": 10e3, "C": 100e-9}
+CORNER = 1 / (2 * math.pi * 10e3 * 100e-9)
+
+
+def test_one_pole():
+    result = afe.response(afe.Design([afe.RCLowPass(**RC)]))
+    assert (result.gain, result.low_cutoff_hz) == (pytest.approx(1), None)
+    assert result.high_cutoff_hz == pytest.approx(CORNER, rel=1e-7)
+    assert result.phase_deg == pytest.approx(-np.degrees(np.arctan(result.frequency_hz / CORNER)))
+
+
+def test_stages_load_one_another():
+    # Roots of |1 + 3jx − x²|² = 2 and of |1 + jx|⁴ = 2.
+    unbuffered = afe.Design([afe.RCLowPass(**RC), afe.RCLowPass(**RC)])
+    buffered = afe.Design([afe.RCLowPass(**RC), afe.Gain(1), afe.RCLowPass(**RC)])
+    assert afe.response(unbuffered).high_cutoff_hz == pytest.approx(0.37424 * CORNER, rel=1e-4)
+    assert afe.response(buffered).high_cutoff_hz == pytest.approx(0.64359 * CORNER, rel=1e-4)
+    assert afe.response(unbuffered, "rc-low-pass").high_cutoff_hz == pytest.approx(CORNER)
+
+
+def test_a_sharp_peak_is_found_between_grid_points():
+    # A series RLC read across R peaks at 1, and is R/(2πL) wide.
+    result = afe.response(afe.Design([afe.Netlist("L1 in a 1\nC1 a out 1.1u\nR1 out 0 2")]))
+    assert result.gain == pytest.approx(1, rel=1e-6)
+    assert result.high_cutoff_hz - result.low_cutoff_hz == pytest.approx(2 / (2 * math.pi), rel=1e-4)
+
+
+def test_a_notch_is_no_band_edge():
+    trap = afe.Netlist("R1 in a 100\nL1 a b 1\nC1 b 0 7.036u\nE1 out 0 a 0 1")
+    result = afe.response(
+        afe.Design([afe.RCHighPass(R="1M", C="1u"), afe.Gain(1), trap, afe.RCLowPass(R=1e3, C=1e-8)])
+    )
+    assert result.low_cutoff_hz == pytest.approx(1 / (2 * math.pi), rel=2e-3)
+    assert result.high_cutoff_hz == pytest.approx(1e5 / (2 * math.pi), rel=2e-3)
+
+
+def test_feed_through_is_no_pass_band():
+    # An output impedance far above R1 lets the stop band back up to within 3 dB.
+    weak = {"WEAK": {"kind": "opamp", "gbw": "8kHz", "rout": "150k"}}
+    section = {"R1": "10k", "R2": "1M", "C1": "10n", "C2": "1u"}
+    design = afe.Design([afe.LowPass(sections=[section])], opamp="WEAK", parts=weak)
+    result = afe.response(design, frequency=[100, 10e3])
+    assert result.gain_db[0] < -10 < 20 * math.log10(result.gain) - 3 < result.gain_db[1]
+    assert result.high_cutoff_hz == pytest.approx(20.1, rel=0.05)  # 1.27·f0 at Q = 0.99
+
+
+def test_nominal_gain_is_the_product_of_design_gains():
+    stages = [afe.InAmp("AD620", RG="1k"), afe.Gain(RF="6.8k", RG="10k"), afe.Netlist("E1 out 0 in 0 -3")]
+    assert afe.response(afe.Design(stages, opamp="LM348")).nominal_gain == pytest.approx(50.4 * 1.68 * 3)
+
+
+def test_wireless_ecg_filters_against_multisim():
+    # Ibrahim et al., 2021, section 5.3.
+    high = {"C1": "1u", "C2": "1u", "R1": "120k", "R2": "950k", "RF": "12k", "RG": "1k"}
+    low = {"C1": "10n", "C2": "22n", "R1": "100k", "R2": "100k"}
+    design = afe.Design([afe.HighPass(sections=[high]), afe.LowPass(sections=[low])], opamp="AD713")
+    result = afe.response(design, frequency=[0.454, 10, 105.3])
+    assert result.gain_db == pytest.approx([19.284, 22.284, 19.84], abs=0.05)
