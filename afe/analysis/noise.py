@@ -87,7 +87,7 @@ def noise(
         f,
         density,
         density / np.maximum(np.abs(solver.ac(f)), 1e-20),
-        caveats(circuit, NOISE),
+        caveats(circuit, NOISE) + (() if first or last else design.input.caveats),
     )
 
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq, minimize_scalar
+from numpy.typing import NDArray
 
 from afe.analysis.sweep import log_grid
 from afe.circuit.blocks import Modelling
@@ -33,10 +33,12 @@ def passband(circuit: Circuit) -> PassBand:
     Real amplifiers can let the stop band rise again. Ideal ones never do, so the search is kept
     to where the same circuit with ideal amplifiers is within 20 dB of its peak.
     """
+    from scipy.optimize import brentq, minimize_scalar  # slow to import, and not every caller needs it
+
     solver = Solver(circuit)
     f = search_grid(solver)
     size = np.abs(solver.ac(f))
-    wanted = _intended(circuit, f)
+    wanted = intended(circuit, f)
     if size[wanted].max() < 1e-15:
         raise CircuitError("no signal reaches the output; check that the stages connect in to out.")
 
@@ -79,7 +81,8 @@ def search_grid(solver: Solver) -> Reals:
     return np.unique(np.concatenate([grid, *near]))
 
 
-def _intended(circuit: Circuit, f: Reals) -> np.ndarray[tuple[int, ...], np.dtype[np.bool_]]:
+def intended(circuit: Circuit, f: Reals) -> NDArray[np.bool_]:
+    """Which frequencies may hold the pass band, going by ideal amplifiers."""
     try:
         ideal = np.abs(Solver(expand(circuit, Modelling(ideal=True))).ac(f))
     except CircuitError:  # an amplifier without feedback has no ideal form

@@ -76,7 +76,7 @@ def response(
         nominal_gain=nominal_gain(design, first, last),
         low_cutoff_hz=band.low,
         high_cutoff_hz=band.high,
-        caveats=() if ideal else caveats(circuit, RESPONSE),
+        caveats=(() if ideal else caveats(circuit, RESPONSE)) + (() if last else design.input.caveats),
     )
 
 

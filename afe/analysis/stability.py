@@ -8,14 +8,14 @@ from afe.engines.numeric import Pole, Solver
 from afe.errors import UnstableError
 from afe.units import format_value
 
-_FAST = 1e9  # Hz
+FAST = 1e9  # Hz
 
 
 def unstable_poles(circuit: Circuit) -> list[Pole]:
     poles = [pole for pole in Solver(circuit).poles() if not pole.stable]
     if not poles and any(device.part.ideal for device in circuit.of(Device)):
         # An ideal amplifier's equations are the same with its inputs swapped; a real one's latch.
-        fast = Solver(expand(circuit, Modelling(ideal_bandwidth=_FAST)))
+        fast = Solver(expand(circuit, Modelling(ideal_bandwidth=FAST)))
         poles = [pole for pole in fast.poles() if pole.s.real > 1e-6 and not pole.s.imag]
     return poles
 

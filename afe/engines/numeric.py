@@ -25,8 +25,8 @@ Reals: TypeAlias = NDArray[np.float64]
 Complexes: TypeAlias = NDArray[np.complex128]
 
 _DENSE_LIMIT = 90  # above this many unknowns a sparse solve is quicker
-_SHIFT = 4321.0  # rad/s; amid a front end's poles, so that slow and fast ones both come out well
-_FASTEST = 1e11  # rad/s; eigenvalues past this are rounding, not poles
+SHIFT = 4321.0  # rad/s; amid a front end's poles, so that slow and fast ones both come out well
+FASTEST = 1e11  # rad/s; eigenvalues past this are rounding, not poles
 
 
 @dataclass(frozen=True)
@@ -114,13 +114,13 @@ class Solver:
         b = np.array([self._vector(place) for place in places]).T
         d = np.array([-e.value if isinstance(e, Inductor) else e.value for e in stores])
         root = np.sqrt(np.abs(d))
-        x = self._solve(np.array([_SHIFT]), b)[0].real
+        x = self._solve(np.array([SHIFT]), b)[0].real
         values, right = np.linalg.eig((np.sign(d) * root)[:, None] * (b.T @ x) * root)
         share = np.abs(right * np.linalg.pinv(right, rcond=1e-300).T)
         poles = [
-            Pole(complex(_SHIFT - 1 / value), stores[int(np.argmax(share[:, k]))].id)
+            Pole(complex(SHIFT - 1 / value), stores[int(np.argmax(share[:, k]))].id)
             for k, value in enumerate(values)
-            if abs(value) > 1 / _FASTEST and value.imag >= 0
+            if abs(value) > 1 / FASTEST and value.imag >= 0
         ]
         return sorted(poles, key=lambda pole: pole.frequency)
 

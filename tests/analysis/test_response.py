@@ -48,7 +48,7 @@ def test_feed_through_is_no_pass_band():
     design = afe.Design([afe.LowPass(sections=[section])], opamp="WEAK", parts=weak)
     result = afe.response(design, frequency=[100, 10e3])
     assert result.gain_db[0] < -10 < 20 * math.log10(result.gain) - 3 < result.gain_db[1]
-    assert result.high_cutoff_hz == pytest.approx(20.1, rel=0.05)  # 1.27·f0 at Q = 0.99
+    assert result.high_cutoff_hz == pytest.approx(18.57, rel=0.02)  # 1.167·f0 at Q = 0.99
 
 
 def test_nominal_gain_is_the_product_of_design_gains():
