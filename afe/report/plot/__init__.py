@@ -1,0 +1,1 @@
+from afe.report.plot.draw import draw as draw
