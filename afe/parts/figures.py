@@ -48,6 +48,29 @@ _AMPLIFIER = {
     "output_headroom_wide": _headroom("output swing on more than ±5 V"),
     "output_headroom_typical": _headroom("output swing, typical"),
 }
+_REGULATED = {
+    "vref": Figure("V", "reference voltage"),
+    "vref_range": Figure("V", "limits of the reference voltage", "pair"),
+    "vref_resistor": Figure("", "which of R1 and R2 has the reference across it; 1 unless given"),
+    "divider_min": Figure(OHM, "least resistance across the reference"),
+    "divider_max": Figure(OHM, "greatest resistance across the reference"),
+    "preset_output": Figure("V", "output where none is asked for"),
+    "input_range": Figure("V", "input range", "pair"),
+    "output_range": Figure("V", "output range", "pair"),
+    "max_load": Figure("A", "output current"),
+    "dropout": Figure("V", "dropout"),
+    "dropout_max": Figure("V", "dropout, maximum"),
+    "dropout_load": Figure("A", "the load at which dropout is given, where it grows with the load"),
+    "iq": Figure("A", "quiescent current"),
+    "iq_max": Figure("A", "quiescent current, maximum"),
+    "noise": Figure("Vrms", "rms output noise"),
+    "psrr": Figure("dB", "ripple rejection"),
+}
+# What a converter's differential PGA has in common with an in-amp. A bandwidth marks a part that has one.
+PGA_FIGURES = (
+    *("bandwidth", "cmrr", "cmrr_min", "psrr", "gain_error", "gain_error_max"),
+    *("r_common", "c_common", "vos", "vos_max", "ib", "ib_max", "internal_headroom"),
+)
 
 FIGURES: dict[str, dict[str, Figure]] = {
     "opamp": {
@@ -96,17 +119,52 @@ FIGURES: dict[str, dict[str, Figure]] = {
         **_AMPLIFIER,
     },
     "regulator": {
-        "vref": Figure("V", "reference voltage"),
-        "vref_range": Figure("V", "limits of the reference voltage", "pair"),
+        **_REGULATED,
+        "accuracy": Figure("%", "error of a fixed output, maximum"),
         "iadj": Figure("A", "current out of the adjust pin"),
         "iadj_max": Figure("A", "current out of the adjust pin, maximum"),
         "min_load": Figure("A", "load needed to regulate"),
         "min_load_max": Figure("A", "load needed to regulate, maximum"),
-        "max_load": Figure("A", "output current"),
-        "output_range": Figure("V", "output range", "pair"),
-        "dropout": Figure("V", "dropout at light load"),
         "differential_range": Figure("V", "recommended input minus output", "pair"),
         "noise_ratio": Figure("%", "rms noise from 10 Hz to 10 kHz, as a share of the output"),
-        "psrr": Figure("dB", "ripple rejection"),
     },
+    "charge-pump": {
+        **_REGULATED,
+        "pump_gain": Figure("", "the pump's output over its input, ahead of the regulators"),
+        "vref_negative": Figure("V", "size of the negative rail's reference"),
+        "vref_range_negative": Figure("V", "limits of the negative rail's reference", "pair"),
+        "dropout_negative": Figure("V", "dropout of the negative rail"),
+        "switching": Figure("Hz", "switching frequency"),
+    },
+    "comparator": {
+        "hysteresis": Figure("V", "built-in hysteresis", sign="non-negative"),
+        "delay": Figure("s", "propagation delay"),
+        **{name: _AMPLIFIER[name] for name in ("vos", "vos_max", "input_headroom", "output_headroom")},
+        **_SUPPLIED,
+    },
+    "switch": {
+        "ron": Figure(OHM, "on resistance"),
+        "ron_max": Figure(OHM, "on resistance, maximum"),
+        "ron_3v": Figure(OHM, "on resistance on a supply under 4 V"),
+        "leakage": Figure("A", "leakage current"),
+        **_SUPPLIED,
+    },
+}
+FIGURES["adc"] = {
+    "bits": Figure("", "resolution"),
+    "bit_choices": Figure("", "resolutions to choose from", "list"),
+    "bits_by_rate": Figure("", "resolution at each of rates", "list"),
+    "enob": Figure("", "effective number of bits"),
+    "reference": Figure("V", "internal reference"),
+    "gains": Figure("V/V", "gain settings", "list"),
+    "max_rate": Figure("Hz", "highest sample rate"),
+    "rates": Figure("Hz", "data rates", "list"),
+    "rates_low_power": Figure("Hz", "data rates in low-power mode", "list"),
+    "modulator_rate": Figure("Hz", "sample rate of a sigma-delta modulator"),
+    "modulator_rate_low_power": Figure("Hz", "sample rate of the modulator in low-power mode"),
+    "sinc_order": Figure("", "order of the decimation filter"),
+    "noise": Figure("Vrms", "rms noise at the input: for each of rates, a value for each of gains", "list"),
+    "noise_low_power": Figure("Vrms", "rms noise at the input in low-power mode", "list"),
+    **{name: FIGURES["inamp"][name] for name in PGA_FIGURES},
+    **_SUPPLIED,
 }

@@ -5,16 +5,21 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from afe.circuit.elements import REFERENCE
-from afe.errors import InputError
+from afe.errors import InputError, at
 from afe.sizing.pairs import ratio_pair
 from afe.sizing.stock import RESISTOR_RANGE, Stock
 from afe.stages.components import OPEN, OneOrMore, one_or_more
 from afe.stages.stage import Context, Stage
 from afe.stages.wiring import Port, Wiring
-from afe.tables import Key, MaybeNumber, MaybeNumbers, integer, number, numbers, resistor
+from afe.tables import Key, MaybeNumber, MaybeNumbers, MaybeText, integer, number, numbers, resistor, text
 from afe.units import OHM
 
 MAX_SETTINGS = 64
+
+
+def on_resistance_figures(rails: tuple[float, float]) -> tuple[str, ...]:
+    """A switch's figures for its resistance on these rails, the best first."""
+    return ("ron_3v", "ron", "ron_max") if rails[1] - rails[0] < 4 else ("ron", "ron_max", "ron_3v")
 
 
 @dataclass(frozen=True, repr=False)
@@ -22,7 +27,7 @@ class Gain(Stage):
     """Gain 1 + RF/RG. A list of RG is a switch, and `select` its position, counted from 1.
 
     CG in series with RG brings the gain down to 1 below `corner`. A list gives each leg its
-    own capacitor; one value is shared by all legs.
+    own capacitor; one value is shared by all legs. A `switch` part sets `switch_resistance`.
     """
 
     type = "gain"
@@ -35,6 +40,7 @@ class Gain(Stage):
     CG: OneOrMore = one_or_more("F")
     switch_resistance: MaybeNumber = number(OHM, sign="non-negative")
     select: Key[int, int] = integer(1, MAX_SETTINGS, 1)
+    switch: MaybeText = text()
 
     @property
     def legs(self) -> tuple[float, ...]:
@@ -42,10 +48,23 @@ class Gain(Stage):
         return self.RG if isinstance(self.RG, tuple) else (self.RG or OPEN,)
 
     def sized(self, context: Context) -> Self:
-        stage = self._with_resistors(context.resistors)._with_capacitors(context.capacitors)
+        stage = self._with_switch(context)
+        stage = stage._with_resistors(context.resistors)._with_capacitors(context.capacitors)
         if self.select > len(stage.legs):
             raise InputError(f"select: there is no setting {self.select}; use 1 to {len(stage.legs)}.")
         return stage
+
+    def _with_switch(self, context: Context) -> Self:
+        if self.switch is None:
+            return self
+        with at("switch"):
+            part = context.library.find(self.switch, "switch")
+        resistance = self.switch_resistance
+        if resistance is None:
+            resistance = part.get(*on_resistance_figures(context.rails))
+        if resistance is None:
+            raise self.needs(f"switch_resistance, since the {part.name} has no on resistance (ron)")
+        return replace(self, switch=part.name, switch_resistance=resistance)
 
     def _with_resistors(self, stock: Stock) -> Self:
         if self.gain and self.gains:
