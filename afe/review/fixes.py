@@ -1,0 +1,108 @@
+"""Trying the values that a rule suggests. A fix is offered only once it has been seen to work."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import islice
+
+from afe.design.design import Design
+from afe.errors import AfeError
+from afe.review.rules import ERROR_RULES, faults, waiver_for
+from afe.review.subject import Fault, Subject, Values
+from afe.units import format_value
+
+_MOST_TRIALS = 6  # for one finding
+_MOST_STEPS = 3  # of fixes that are joined, where one leaves the same rule broken elsewhere
+_UNITS = {"rate": "S/s", "common_mode": "V", "positive": "V", "negative": "V", "ref": "V", "load": "A"}
+
+
+class _Trial:
+    """The design with some values changed."""
+
+    def __init__(self, design: Design, values: Values) -> None:
+        self.values = dict(values)
+        self.design = design.with_values(values)
+        self.subjects = Subject.at_each_setting(self.design)
+        self.faults = cache(self._faults)
+
+    def _faults(self, rule: str) -> list[Fault]:
+        return [fault for fault in faults(self.subjects, rule) if not waiver_for(self.design, fault)]
+
+
+class Mender:
+    def __init__(self, subject: Subject, found: Sequence[Fault]) -> None:
+        self.subject, self.known = subject, {fault.key for fault in found}
+        self.tried: dict[tuple[tuple[str, float], ...], _Trial | None] = {}
+
+    def mend(self, fault: Fault) -> tuple[dict[str, float], str]:
+        """Values that cure the fault and bring no new error, and what they do in words."""
+        partial = None
+        for trial in self._cures(fault, {}):
+            whole = self._completed(trial, fault, _MOST_STEPS - 1)
+            if whole and self._harmless(whole):
+                return whole.values, self._words(whole)
+            if partial is None and whole is not trial and self._harmless(trial):
+                partial = trial
+        return (partial.values, self._words(partial)) if partial else ({}, "")
+
+    def _cures(self, fault: Fault, start: Values) -> Iterator[_Trial]:
+        for values in islice(fault.trials(), _MOST_TRIALS):
+            trial = self._trial({**start, **values})
+            if trial and not any(_same(other, fault) for other in trial.faults(fault.rule)):
+                yield trial
+
+    def _trial(self, values: Values) -> _Trial | None:
+        key = tuple(sorted((id, float(f"{value:.9g}")) for id, value in values.items()))
+        if key not in self.tried:
+            try:
+                self.tried[key] = _Trial(self.subject.design, dict(key))
+            except AfeError:
+                self.tried[key] = None
+        return self.tried[key]
+
+    def _completed(self, trial: _Trial, fault: Fault, steps: int) -> _Trial | None:
+        """The trial, with further fixes until the fault's rule is met throughout the design."""
+        left = [other for other in trial.faults(fault.rule) if other.severity == fault.severity]
+        if not left or fault.rule == "spec":
+            return trial
+        further = next(self._cures(left[0], trial.values), None) if steps else None
+        return further and self._completed(further, fault, steps - 1)
+
+    def _harmless(self, trial: _Trial) -> bool:
+        errors = (fault for rule in ERROR_RULES for fault in trial.faults(rule) if fault.severity == "error")
+        return not trial.subjects[0].failure and all(fault.key in self.known for fault in errors)
+
+    def _words(self, trial: _Trial) -> str:
+        passives = trial.design.passives
+        units = {id: passives[id].unit if id in passives else _unit(id) for id in trial.values}
+        values = ", ".join(f"{id} = {format_value(v, units[id], 4)}" for id, v in trial.values.items())
+        return f"Checked: {values} cures it{_moves(self.subject, trial.subjects[0])}."
+
+
+def _same(one: Fault, other: Fault) -> bool:
+    """An error that has only turned into its own warning is not cured."""
+    return (one.rule, one.stage, one.about) == (other.rule, other.stage, other.about)
+
+
+def _unit(id: str) -> str:
+    key = id.rpartition(".")[2]
+    return _UNITS.get(key) or ("Ω" if key.startswith("R") or key.endswith("resistance") else "")
+
+
+def _moves(before: Subject, after: Subject) -> str:
+    """How the gain and the cutoffs change."""
+    changes = []
+    for label, name, unit in (
+        ("gain", "gain", ""),
+        ("low cutoff", "low", "Hz"),
+        ("high cutoff", "high", "Hz"),
+    ):
+        new = getattr(after.passband, name)
+        old = None if before.failure else getattr(before.passband, name)
+        old_text, new_text = (format_value(value, unit) if value else "none" for value in (old, new))
+        if old and new and abs(new / old - 1) >= 0.005:
+            changes.append(f"the {label} goes from {old_text} to {new_text} ({100 * (new / old - 1):+.3g} %)")
+        elif before.failure and new:
+            changes.append(f"the {label} is then {new_text}")
+        elif bool(old) != bool(new):
+            changes.append(f"the {label} goes from {old_text} to {new_text}")
+    return f"; {', '.join(changes)}" if changes else ", and moves neither the gain nor a cutoff"

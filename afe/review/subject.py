@@ -1,0 +1,106 @@
+"""What a rule looks at, and what it reports."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TypeAlias
+
+from afe.analysis.headroom import Level, levels, owner
+from afe.analysis.passband import PassBand, passband
+from afe.analysis.settings import Select, gain_settings
+from afe.analysis.signal_band import SignalBand, signal_band
+from afe.analysis.stability import unstable_poles
+from afe.analysis.swings import Swings
+from afe.circuit.circuit import Circuit
+from afe.design.chain import Chain
+from afe.design.design import Design
+from afe.engines.numeric import Pole, Solver
+from afe.errors import CircuitError, UnstableError
+from afe.parts import Caveat
+from afe.review.findings import Severity
+
+Values: TypeAlias = Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Fault:
+    """A finding before its fix is tried.
+
+    `trials` gives values that may cure it, best first. Of the faults that share a rule, severity,
+    stage and `about`, the one of the greatest `size` is reported.
+    """
+
+    rule: str
+    severity: Severity
+    stage: str
+    message: str
+    fix: str
+    trials: Callable[[], Iterable[Values]] = tuple
+    size: float = 0.0
+    about: str = ""
+    caveats: Iterable[Caveat | None] = ()
+
+    @property
+    def key(self) -> tuple[str, Severity, str, str]:
+        return self.rule, self.severity, self.stage, self.about
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    """A design at one gain setting. Each figure is solved when a rule first asks for it."""
+
+    design: Design
+    select: Select = field(default_factory=dict)
+    first: "Subject | None" = None  # the same design at its own setting
+
+    @classmethod
+    def at_each_setting(cls, design: Design) -> list["Subject"]:
+        (select, _), *others = gain_settings(design)
+        own = cls(design, select)
+        return [own, *(cls(switched, select, own) for select, switched in others)]
+
+    def owner(self, id: str) -> str:
+        return owner(self.design, id)
+
+    @cached_property
+    def chain(self) -> Chain:
+        return self.design.chain()
+
+    @property
+    def circuit(self) -> Circuit:
+        return self.chain.circuit
+
+    @cached_property
+    def solver(self) -> Solver:
+        return Solver(self.circuit)
+
+    @cached_property
+    def unstable(self) -> list[Pole]:
+        return unstable_poles(self.circuit)
+
+    @cached_property
+    def failure(self) -> CircuitError | None:
+        """Why the circuit has no figures, if it has none."""
+        try:
+            if self.unstable:
+                return UnstableError("the circuit is unstable")
+            _ = self.band, self.solver.dc()
+        except CircuitError as error:
+            return error
+        return None
+
+    @cached_property
+    def band(self) -> SignalBand:
+        return self.first.band if self.first and not self.first.failure else signal_band(self.design)
+
+    @cached_property
+    def passband(self) -> PassBand:
+        return passband(self.circuit)
+
+    @cached_property
+    def swings(self) -> Swings:
+        return Swings(self.circuit, self.solver, self.band, self.design.input)
+
+    @cached_property
+    def levels(self) -> tuple[Level, ...]:
+        return tuple(levels(self.design, self.chain, self.swings))
