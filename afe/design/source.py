@@ -1,5 +1,6 @@
 """What drives the chain: the signal, and the electrodes that it comes through."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +13,8 @@ from afe.stages.components import LegsKey, legs
 from afe.stages.wiring import Port, Wiring
 from afe.tables import Key, MaybeNumber, Number, Table, number, parse_choice
 from afe.units import OHM
+
+BODY = "cm"  # the node of the common mode
 
 
 @dataclass(frozen=True, repr=False)
@@ -29,6 +32,27 @@ class Electrode(Table):
     @property
     def matched(self) -> bool:
         return all(pair.p == pair.n for pair in (self.RS, self.RP, self.CP) if pair)
+
+    def impedance(self, frequency: float) -> complex:
+        """The mean of the two electrodes'."""
+        total = 0j
+        for index in range(2):
+            admittance = 1 / self.RP[index] if self.RP else 0j
+            admittance += 2j * math.pi * frequency * self.CP[index] if self.CP else 0j
+            total += (self.RS[index] if self.RS else 0.0) + (1 / admittance if admittance else 0.0)
+        return total / 2
+
+    def unbalanced(self, imbalance: float) -> tuple["Electrode", ...]:
+        """The pair with one electrode's impedance higher by `imbalance`, and then the other's."""
+
+        def scaled(p: float, n: float) -> Electrode:
+            return Electrode(
+                self.RS and (self.RS.p * p, self.RS.n * n),
+                self.RP and (self.RP.p * p, self.RP.n * n),
+                self.CP and (self.CP.p / p, self.CP.n / n),
+            )
+
+        return (scaled(1 + imbalance, 1), scaled(1, 1 + imbalance)) if imbalance else (self,)
 
     def wire(self, w: Wiring, leg: str, node: str) -> str:
         """Returns the lead's end. A leg other than "p" and "n" is a third electrode, like the first."""
@@ -92,13 +116,13 @@ class Input(Table):
 
 def wire_source(w: Wiring, common_mode: float, differential: bool, electrodes: Electrode | None) -> Port:
     """`SIGNAL` rests at 0 V: an analysis that wants the electrode offset sets it."""
-    w.add(VoltageSource(COMMON_MODE, "cm", GROUND, common_mode))
+    w.add(VoltageSource(COMMON_MODE, BODY, GROUND, common_mode))
     if not differential:
-        w.add(VoltageSource(SIGNAL, "vin", "cm", 0.0))
+        w.add(VoltageSource(SIGNAL, "vin", BODY, 0.0))
         return Port(electrodes.wire(w, "p", "vin") if electrodes else "vin")
     w.add(VoltageSource(SIGNAL, "vin", GROUND, 0.0))
-    w.add(VCVS("inp", "inp", "cm", 0.5, "vin", GROUND))
-    w.add(VCVS("inn", "inn", "cm", -0.5, "vin", GROUND))
+    w.add(VCVS("inp", "inp", BODY, 0.5, "vin", GROUND))
+    w.add(VCVS("inn", "inn", BODY, -0.5, "vin", GROUND))
     if electrodes:
         return Port(electrodes.wire(w, "p", "inp"), electrodes.wire(w, "n", "inn"))
     return Port("inp", "inn")
