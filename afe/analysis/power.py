@@ -1,47 +1,25 @@
 """The current that a design draws at rest, by part and by rail, and how long a battery lasts."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from afe.analysis.leads import tethered
-from afe.circuit.caveats import caveats
-from afe.circuit.circuit import COMMON_MODE, SIGNAL, Circuit
-from afe.circuit.devices import Device, InAmpDevice, RegulatorDevice
-from afe.circuit.elements import (
-    GROUND,
-    NEGATIVE,
-    POSITIVE,
-    VCCS,
-    VCVS,
-    CurrentSource,
-    Inductor,
-    Resistor,
-    VoltageSource,
-)
-from afe.circuit.inamp import first_stage_outputs
-from afe.circuit.models import expand
+from afe.analysis.loads import Draw, loads
+from afe.circuit.circuit import Circuit
+from afe.circuit.devices import Device
 from afe.design.design import Design
 from afe.display import Summarised
-from afe.engines.numeric import Solver
 from afe.errors import CircuitError
 from afe.parts import Caveat, Part
+from afe.stages.adc import ADC, has_pga
+from afe.stages.gain import Gain
+from afe.stages.regulator import KINDS as REGULATORS
 from afe.units import format_value
 
-_WIRE = 1e-3  # Ω; an inductor at DC
 _NEGLIGIBLE = 1e-10  # A
 _HOUR = 3600.0
-
-
-@dataclass(frozen=True)
-class Draw:
-    """What one part takes from each rail. `what` is the part's name, or says what kind of load it is."""
-
-    id: str
-    what: str
-    positive_a: float
-    negative_a: float
+_BY_CHANNEL = ("opamp", "inamp", "comparator")  # the kinds whose iq is for one channel
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -73,99 +51,89 @@ class Power(Summarised):
             life = f"{format_value(hours)} hours" if hours < 72 else f"{format_value(hours / 24)} days"
             rows.append(("battery life", life))
         for draw in self.draws:
-            rows.append(
-                (draw.id, f"{format_value(max(draw.positive_a, draw.negative_a), 'A')} ({draw.what})")
-            )
+            rows.append((draw.id, f"{format_value(draw.current_a, 'A')} ({draw.what})"))
         return "Power at rest", [*rows, *(("note", str(note)) for note in (*self.notes, *self.caveats))]
 
 
 def power(design: Design) -> Power:
     """Quiescent currents, dividers and DC loads. It answers for an unstable or floating circuit too."""
     circuit, supply = design.circuit(), design.supply
-    devices = [device for device in circuit.of(Device) if not isinstance(device, RegulatorDevice)]
-    draws = list(_quiescent([(device.id, device.part) for device in devices]))
-    notes = []
-    if any(draw.id.endswith(".unused") for draw in draws):
-        notes.append("Amplifiers share packages as far as they can, and the unused channels are counted.")
+    parts = _active_parts(design, circuit)
+    unused = list(_unused(list(parts.values())))
+    draws = [*(_quiescent(id, part) for id, part in parts.items()), *unused, *_dividers(design)]
+    notes = (
+        ["Amplifiers share packages as far as they can, and unused channels are counted."] if unused else []
+    )
     try:
-        draws += _loads(circuit)
+        # What flows inside the model of a converter's PGA is no load on the board.
+        draws += [draw for draw in loads(circuit) if not isinstance(design.block_of(draw.id), ADC)]
     except CircuitError:
         notes.append("The circuit has no DC point, so its dividers and loads are left out.")
+    if any(regulator.load for regulator in design.regulators):
+        notes.append("A regulator's `load` is not added, since the circuit is part of it.")
     if not supply.negative:
         draws = [replace(draw, negative_a=0.0) for draw in draws]
-    draws = [draw for draw in draws if max(draw.positive_a, draw.negative_a) > _NEGLIGIBLE]
-    draws.sort(key=lambda draw: -max(draw.positive_a, draw.negative_a))
+    draws = sorted((draw for draw in draws if draw.current_a > _NEGLIGIBLE), key=lambda draw: -draw.current_a)
+    caveats = tuple(sorted(filter(None, set(map(_caveat, parts.values())))))
+    if caveats and not draws:
+        return Power(None, None, None, {}, {}, (), tuple(notes), caveats)
 
-    parts = [device.part for device in devices]
-    unknown = {Caveat("an ideal amplifier", "iq", "missing", "quiescent current") for p in parts if p.ideal}
-    unknown |= set(caveats(parts, {part.kind: ["iq"] for part in parts}))
-    positive, negative = sum(d.positive_a for d in draws), sum(d.negative_a for d in draws)
-    current = max(positive, negative, 0.0)
-    known = bool(draws or not unknown)
-    rails = {"positive": float(positive)} | ({"negative": float(negative)} if supply.negative else {})
+    positive, negative = sum((d.positive_a for d in draws), 0.0), sum((d.negative_a for d in draws), 0.0)
+    from_battery = current = max(positive, negative)
+    for pump in [part for part in parts.values() if part.kind == "charge-pump" and supply.battery]:
+        own, gain = pump.get("iq") or 0.0, pump.get("pump_gain") or 1.0
+        from_battery = max(from_battery, own + gain * (positive + negative - own))
+        notes.append(
+            f"The battery feeds both rails through the {pump.name}: {format_value(from_battery, 'A')}."
+        )
     shares = {draw.id: draw.positive_a if positive >= negative else draw.negative_a for draw in draws}
     return Power(
-        current if known else None,
-        positive * supply.positive - negative * supply.negative if known else None,
-        supply.battery * _HOUR / current if supply.battery and current else None,
-        rails if known else {},
+        current,
+        positive * supply.positive - negative * supply.negative,
+        supply.battery * _HOUR / from_battery if supply.battery and from_battery else None,
+        {"positive": positive} | ({"negative": negative} if supply.negative else {}),
         {id: amps for id, amps in shares.items() if amps},
         tuple(draws),
         tuple(notes),
-        tuple(sorted(unknown)),
+        caveats,
     )
 
 
-def _quiescent(channels: Sequence[tuple[str, Part]]) -> Iterator[Draw]:
-    for id, part in channels:
-        if amps := part.get("iq"):
-            yield Draw(id, part.name, amps, amps)
-    for part, used in Counter(part for _, part in channels).items():
+def _active_parts(design: Design, circuit: Circuit) -> dict[str, Part]:
+    """The circuit's devices, and the parts that are on the board but not in the signal's path."""
+    parts = {device.id: device.part for device in circuit.of(Device)}
+    for stage in design.sized:
+        if isinstance(stage, ADC) and not has_pga(part := stage.find_part(design.library)):
+            parts[stage.name] = part
+        elif isinstance(stage, Gain) and stage.switch:
+            parts[f"{stage.name}.switch"] = design.library.find(stage.switch, "switch")
+    return parts | {each.name: each.find_part(design.library) for each in design.sized_regulators}
+
+
+def _figure(part: Part) -> str:
+    """An adjustable regulator has no ground pin: what it uses leaves by its output and its adjust pin."""
+    return "iadj" if "iadj" in part.figures and "iq" not in part.figures else "iq"
+
+
+def _quiescent(id: str, part: Part) -> Draw:
+    amps = part.get(_figure(part)) or 0.0
+    return Draw(id, part.name, amps, 0.0 if part.kind in (*REGULATORS, "adc") else amps)
+
+
+def _caveat(part: Part) -> Caveat | None:
+    if part.ideal:
+        return Caveat("ideal part", "iq", "missing", "quiescent current")
+    return part.caveat(_figure(part))
+
+
+def _unused(channels: Sequence[Part]) -> Iterator[Draw]:
+    for part, used in Counter(part for part in channels if part.kind in _BY_CHANNEL).items():
         spare = -used % max(int(part.get("channels") or 1), 1)
         if amps := spare * (part.get("iq") or 0.0):
             yield Draw(f"{part.name}.unused", f"{spare} unused channel{'s' * (spare > 1)}", amps, amps)
 
 
-def _loads(circuit: Circuit) -> Iterator[Draw]:
-    """What an output sources comes from the positive rail, and what it sinks goes to the negative."""
-    flows = _flows(circuit)
-
-    def load(id: str, what: str, nodes: Sequence[str]) -> Draw:
-        currents = [sum(flows[node].values()) for node in nodes]
-        return Draw(id, what, sum(max(i, 0.0) for i in currents), sum(max(-i, 0.0) for i in currents))
-
-    for device in circuit.of(Device):
-        if isinstance(device, RegulatorDevice):
-            amps = max(sum(flows[device.out].values()), 0.0) + (device.part.get("iadj") or 0.0)
-            yield Draw(device.id, f"{device.part.name}, with its divider and load", amps, 0.0)
-        else:
-            inner = first_stage_outputs(device) if isinstance(device, InAmpDevice) else ()
-            yield load(f"{device.id}.load", "DC load", [device.out, *inner])
-    for source in circuit.of(VoltageSource):
-        if source.value and source.id not in (POSITIVE, NEGATIVE, SIGNAL, COMMON_MODE):
-            yield load(f"{source.id}.load", "DC load", [source.p])
-    for amplifier in circuit.of(VCVS):
-        if amplifier.n == GROUND and "." in amplifier.id:  # a netlist stage's, not the source's
-            yield load(f"{amplifier.id}.load", "DC load", [amplifier.p])
-    for id in dict.fromkeys([*flows[POSITIVE], *flows[NEGATIVE]]):
-        yield Draw(id, "on the rail", flows[POSITIVE].get(id, 0.0), -flows[NEGATIVE].get(id, 0.0))
-
-
-def _flows(circuit: Circuit) -> dict[str, dict[str, float]]:
-    """For each node, the DC current that leaves it through each load."""
-    wired = [Resistor(e.id, e.p, e.n, _WIRE) if isinstance(e, Inductor) else e for e in circuit.elements]
-    model = expand(tethered(replace(circuit, elements=tuple(wired))))
-    # The datasheet's quiescent current already holds what an in-amp's inner level shift draws.
-    solved = Solver(model).dc({s.id: 0.0 for s in model.of(CurrentSource) if s.id.endswith(".shift")})
-    low, high = circuit.rails
-    v = {node: min(max(volts, low), high) for node, volts in solved.items()}  # a saturated output stops there
-    flows: dict[str, dict[str, float]] = defaultdict(dict)
-    for element in model.elements:
-        if isinstance(element, Resistor):
-            amps = (v[element.p] - v[element.n]) / element.value
-        elif isinstance(element, VCCS) and not element.id.endswith(".drive"):
-            amps = element.value * (v[element.plus] - v[element.minus])
-        else:
-            continue
-        flows[element.p][element.id], flows[element.n][element.id] = amps, -amps
-    return flows
+def _dividers(design: Design) -> Iterator[Draw]:
+    for regulator in design.sized_regulators:
+        positive, *negative = (output.divider_current for output in regulator.outputs(design.library))
+        yield Draw(f"{regulator.name}.divider", "divider", positive, sum(negative, 0.0))
