@@ -1,0 +1,107 @@
+"""Which metrics there are, and measuring them on a table of boards."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from afe.analysis.tolerance.draws import BLOCK, Spread
+from afe.analysis.tolerance.gauges import CmrrGauge, Gauge, NoiseGauge, NoSuchFigure
+from afe.analysis.tolerance.passbands import Flags, PassBands
+from afe.design.design import Design
+from afe.design.spec import Spec
+from afe.engines.numeric import Reals
+from afe.errors import at
+from afe.tables import parse_choice
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A metric: its `name` in results, the `word` that asks for it, and the spec's `key` for it."""
+
+    name: str
+    word: str
+    key: str
+    label: str
+    unit: str
+    gauge: type[Gauge] | None = None  # without one, it comes with the pass band
+
+    def limits(self, spec: Spec) -> tuple[float | None, float | None]:
+        limit = getattr(spec, self.key)
+        if isinstance(limit, tuple):
+            return limit[0], limit[1]
+        return (limit, None) if self.key.startswith("min_") else (None, limit)
+
+
+KINDS = (
+    Kind("gain", "gain", "gain", "gain", ""),
+    Kind("low_cutoff_hz", "low-cutoff", "low_cutoff", "low cutoff", "Hz"),
+    Kind("high_cutoff_hz", "high-cutoff", "high_cutoff", "high cutoff", "Hz"),
+    Kind("noise_rms_v", "noise", "max_noise", "input noise", "V", NoiseGauge),
+    Kind("cmrr_db", "cmrr", "min_cmrr", "CMRR", "dB", CmrrGauge),
+)
+
+
+def kinds_for(spec: Spec, asked: Iterable[str]) -> list[Kind]:
+    """Gain and cutoffs, what the spec limits, and what is asked for by word or by name."""
+    names = {kind.name: kind.word for kind in KINDS}
+    with at("metrics"):
+        words = {parse_choice(names.get(word, word), names.values(), "metric") for word in asked}
+    return [k for k in KINDS if not k.gauge or k.word in words or k.limits(spec) != (None, None)]
+
+
+class Readings(NamedTuple):
+    """For each board; a figure is NaN where the board is unstable or does not have it."""
+
+    stable: Flags
+    figures: dict[str, Reals]
+
+
+class Meter:
+    """Holds no state that a measurement changes, so that threads can share it and processes be sent it."""
+
+    def __init__(self, design: Design, spread: Spread, kinds: Iterable[Kind]) -> None:
+        self.spread, self.kinds, self.spec = spread, tuple(kinds), design.spec
+        self._bands = PassBands(spread, design.circuit())
+        self.gauges: dict[str, Gauge] = {}
+        self.absent: dict[str, str] = {}  # why the design has no such figure
+        with np.errstate(all="ignore"):
+            nominal = self._bands(spread.nominal[None])
+        for kind in self.kinds:
+            try:
+                if kind.gauge:
+                    self.gauges[kind.name] = kind.gauge(design, spread, nominal)
+            except NoSuchFigure as reason:
+                self.absent[kind.name] = str(reason)
+
+    def read(self, boards: Reals, only: Collection[str] | None = None) -> Readings:
+        with np.errstate(all="ignore"):
+            bands = self._bands(boards)
+            figures = {"gain": bands.gain, "low_cutoff_hz": bands.low, "high_cutoff_hz": bands.high}
+            for name in (*self.gauges, *self.absent):
+                if only is None or name in only:
+                    figures[name] = np.full(len(boards), np.nan)
+                    if name in self.gauges and bands.stable.any():
+                        figures[name][bands.stable] = self.gauges[name](boards[bands.stable], bands.settled())
+        return Readings(bands.stable, figures)
+
+    def read_block(self, seed: int, block: int, runs: int) -> Readings:
+        return self.read(self.spread.draw(seed, block, min(runs - block * BLOCK, BLOCK)))
+
+    def misses(self, readings: Readings) -> dict[str, Flags]:
+        """By key of the spec, the stable boards that miss it; and the `unstable` boards."""
+        found = {"unstable": ~readings.stable}
+        for kind in self.kinds:
+            least, most = kind.limits(self.spec)
+            if kind.name in readings.figures and (least, most) != (None, None):
+                value = readings.figures[kind.name]
+                if kind.key == "low_cutoff":  # without one, the band reaches 0 Hz
+                    value = np.nan_to_num(value)
+                met = (value >= (-np.inf if least is None else least)) & (value <= (most or np.inf))
+                found[kind.key] = readings.stable & ~met
+        return found
+
+
+def failing(misses: dict[str, Flags]) -> Flags:
+    return np.asarray(np.any(list(misses.values()), axis=0))

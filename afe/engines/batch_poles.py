@@ -1,0 +1,45 @@
+"""The poles of many draws of one circuit, by the method of `Solver.poles`."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from afe.circuit.circuit import Circuit
+from afe.circuit.elements import Capacitor, Inductor
+from afe.engines.batch import pieces
+from afe.engines.mna import Equations
+from afe.engines.numeric import FASTEST, SHIFT, Complexes, Reals
+
+
+class BatchPoles:
+    def __init__(self, circuit: Circuit, ids: Sequence[str]) -> None:
+        self.equations, self.ids = Equations(circuit), tuple(ids)
+        self._stores = [*self.equations.circuit.of(Capacitor), *self.equations.circuit.of(Inductor)]
+        self._places = np.zeros((self.equations.size, len(self._stores)))
+        for column, store in enumerate(self._stores):
+            branch = self.equations.branches.get(store.id)
+            for row, sign in self.equations.across(store.p, store.n) if branch is None else [(branch, 1)]:
+                self._places[row, column] += sign
+
+    def __call__(self, values: Reals) -> Complexes:
+        """[draw, pole] in rad/s, with both members of each pair. Spare places hold NaN."""
+        poles = np.empty((len(values), len(self._stores)), complex)
+        if self._stores:
+            for part in pieces(len(values), self.equations.size**2 // 100):
+                poles[part] = self._poles(values[part])
+        return poles
+
+    def _poles(self, values: Reals) -> Complexes:
+        value: dict[str, Reals | float] = {id: e.value for id, e in self.equations.elements.items()}
+        value |= zip(self.ids, values.T, strict=True)
+        a = np.zeros((len(values), self.equations.size, self.equations.size))
+        for stamp in self.equations.stamps:
+            scale = stamp.sign * (SHIFT if stamp.reactive else 1.0)
+            a[:, stamp.row, stamp.column] += scale * value[stamp.element.id] ** stamp.power
+        rows = 1 / np.abs(a[0]).max(axis=1, keepdims=True)
+        a *= rows
+        coupling = self._places.T @ np.linalg.solve(a, rows * self._places)
+        root = np.sqrt([np.broadcast_to(value[store.id], len(values)) for store in self._stores]).T
+        signs = np.array([-1 if isinstance(store, Inductor) else 1 for store in self._stores])
+        found = np.linalg.eigvals((signs * root)[:, :, None] * coupling * root[:, None, :]).astype(complex)
+        return np.asarray(SHIFT - 1 / np.where(np.abs(found) > 1 / FASTEST, found, np.nan), complex)
