@@ -1,9 +1,14 @@
 """The values that can be bought."""
 
 import math
+from bisect import bisect
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache, lru_cache
 from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
 
 from afe.errors import InputError
 from afe.tables import Key, Value, parse_choice, parse_list, parse_number
@@ -40,14 +45,36 @@ class Stock:
             values = list(self.choice)
         else:
             decades = range(math.floor(math.log10(least)) - 3, math.ceil(math.log10(most)) - 1)
-            values = [float(f"{m}e{d}") for d in decades for m in SERIES.get(self.choice, SERIES["E12"])]
+            values = [value for d in decades for value in _decade("E12" if self.exact else self.choice, d)]
         return [value for value in values if least * (1 - 1e-9) <= value <= most * (1 + 1e-9)]
 
     def nearest(self, value: float) -> float:
         if self.exact:
             return value
         values = self.choice if isinstance(self.choice, tuple) else self.between(value / 2, value * 2)
-        return min(values, key=lambda candidate: abs(math.log(candidate / value)))
+        above = bisect(values, value)
+        return min(
+            values[max(above - 1, 0) : above + 1], key=lambda candidate: abs(math.log(candidate / value))
+        )
+
+    @property
+    def per_decade(self) -> float:
+        """How finely the values lie."""
+        if isinstance(self.choice, tuple):
+            return len(self.choice) / max(math.log10(self.choice[-1] / self.choice[0]), 1)
+        return math.inf if self.exact else len(SERIES[self.choice])
+
+
+@cache
+def _decade(series: str, power: int) -> list[float]:
+    # From decimal text, so that each value is the very float that its name reads as.
+    return [float(f"{digits}e{power}") for digits in SERIES[series]]
+
+
+@lru_cache(maxsize=64)
+def values_of(stock: Stock, limits: tuple[float, float]) -> NDArray[np.float64]:
+    """`Stock.between` as an array, kept for the searches."""
+    return np.array(stock.between(*limits))
 
 
 def stock(unit: str, default: str | None = None) -> Key[Any, Any]:
