@@ -72,6 +72,23 @@ class ADC(Stage):
         rate = self.find_part(library).get(self.mode_figure("modulator_rate")) or self.rate
         return rate / 2 if rate else None
 
+    def noise(self, library: Library) -> float | None:
+        """A sized converter's own rms noise, on the scale of `range`: by its table, its ENOB or its bits."""
+        part = self.find_part(library)
+        table, rates = (part.values(self.mode_figure(name)) for name in ("noise", "rates"))
+        if table and rates and self.rate and not self.enob:
+            gains, gain = part.values("gains") or (1.0,), self._gain(part)
+            if len(table) != len(rates) * len(gains):
+                raise InputError(
+                    f"{part.name}: {self.mode_figure('noise')} needs {len(rates) * len(gains)} values, "
+                    f"one for each gain at each rate, not {len(table)}."
+                )
+            at_input = table[rates.index(self.rate) * len(gains) + gains.index(gain)]
+            return at_input * (gain if has_pga(part) else 1.0)
+        low, high = self.input_range(library)
+        bits = min(filter(None, (self.enob or part.get("enob"), self.bits)), default=None)
+        return (high - low) / math.pow(2, bits) / math.sqrt(12) if bits else None
+
     def sized(self, context: Context) -> Self:
         part = self.find_part(context.library)
         stage = replace(self._with_rate(part), range=self.input_range(context.library))

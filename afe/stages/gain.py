@@ -47,6 +47,23 @@ class Gain(Stage):
         """RG for each setting; infinite where it is open."""
         return self.RG if isinstance(self.RG, tuple) else (self.RG or OPEN,)
 
+    @property
+    def capacitor(self) -> float | None:
+        """The CG that the selected setting has in its leg."""
+        cg = self.CG[self.select - 1] if isinstance(self.CG, tuple) else self.CG
+        return None if OPEN in (cg, self.legs[self.select - 1]) else cg
+
+    @property
+    def real_gain(self) -> float:
+        """The selected setting's gain, with the switch's resistance."""
+        return 1 + (self.RF or 0.0) / (self.legs[self.select - 1] + self._switch)
+
+    @property
+    def real_corner(self) -> float | None:
+        if self.capacitor is None:
+            return None
+        return 1 / (2 * math.pi * (self.legs[self.select - 1] + self._switch) * self.capacitor)
+
     def sized(self, context: Context) -> Self:
         stage = self._with_switch(context)
         stage = stage._with_resistors(context.resistors)._with_capacitors(context.capacitors)
@@ -159,9 +176,9 @@ class Gain(Stage):
         if self._switch:
             w.resistor("switch_resistance", node, w.node("switch"), self._switch)
             node = w.node("switch")
-        cg = self.CG[index] if isinstance(self.CG, tuple) else self.CG
-        end = REFERENCE if cg in (None, OPEN) else w.node("cg")
+        end = w.node("cg") if self.capacitor else REFERENCE
         w.resistor(f"RG.{self.select}" if isinstance(self.RG, tuple) else "RG", node, end, self.legs[index])
-        if end != REFERENCE:
-            w.capacitor(f"CG.{self.select}" if isinstance(self.CG, tuple) else "CG", end, REFERENCE, cg)
+        w.capacitor(
+            f"CG.{self.select}" if isinstance(self.CG, tuple) else "CG", end, REFERENCE, self.capacitor
+        )
         return Port(w.out)

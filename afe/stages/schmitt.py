@@ -16,6 +16,7 @@ from afe.tables import Key, MaybeNumber, flag, number, resistor, text
 from afe.units import format_value
 
 _USUAL_RESISTANCE = 100e3
+_MOST_FEEDBACK = 5e6  # a large one lets the divider draw little current
 
 
 @dataclass(frozen=True, repr=False)
@@ -96,7 +97,7 @@ class Schmitt(Stage):
             return self
         ratio, stock, stage = self._wanted_ratio(context, self.R1 or self.R2), context.resistors, self
         if not (self.R3 and self.R4):
-            usual = min(_USUAL_RESISTANCE, ratio * RESISTOR_RANGE[1] or _USUAL_RESISTANCE)
+            usual = min(_USUAL_RESISTANCE, ratio * _MOST_FEEDBACK or _USUAL_RESISTANCE)
             if self.R2 and not (self.R3 or self.R4):
                 parallel = ratio * self.R2 - (self.R1 or 0.0)
                 if parallel <= 0:
