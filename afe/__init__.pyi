@@ -3,6 +3,7 @@ from . import digital as digital
 from .analysis.cmrr import cmrr as cmrr
 from .analysis.headroom import headroom as headroom
 from .analysis.impedance import input_impedance as input_impedance
+from .analysis.leakage import leakage as leakage
 from .analysis.mains import hum as hum
 from .analysis.noise import noise as noise
 from .analysis.power import power as power
@@ -18,6 +19,7 @@ from .analysis.transient import simulate as simulate
 from .bench.compare import compare as compare
 from .bench.diagnose import diagnose as diagnose
 from .bench.embed import save as save
+from .bench.measured import compare_measured as compare_measured
 from .bench.read import read_bench as read_bench
 from .boards import load as load
 from .design.bench import Bench as Bench
