@@ -32,8 +32,10 @@ class Spread:
             shares = random.random((len(self.nominal), BLOCK))
         else:
             shares = random.standard_normal((len(self.nominal), BLOCK))
-            while (outside := np.flatnonzero(np.abs(shares) > _SIGMAS)).size:  # the maker rejects these
-                shares.flat[outside] = random.standard_normal(outside.size)
+            for index, row in enumerate(shares):
+                again = np.random.default_rng([seed, block, index + 1])
+                while (outside := np.flatnonzero(np.abs(row) > _SIGMAS)).size:  # the maker rejects these
+                    row[outside] = again.standard_normal(outside.size)
             shares = (shares / _SIGMAS + 1) / 2
         shares = shares[:, :count]
         shares *= (self.high - self.low)[:, None]

@@ -13,7 +13,7 @@ from afe.engines.numeric import Reals
 _STEP = 1e-4
 _DIGITS = 6  # of a sensitivity; past them is rounding
 _ROUNDS = 12
-_MOVABLE = 32  # variations whose limits a corner's search tries again
+_MOVABLE = 48  # variations whose limits a corner's search tries again
 _GAIN = 1e-5  # a corner that is worse by less than this share is no worse
 
 

@@ -1,34 +1,43 @@
 """The figures that are measured on request: each as its own analysis defines it, for many boards."""
 
-import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from afe.analysis.cmrr import PERFECT_DB
-from afe.analysis.noise import DEFAULT_BAND
+from afe.analysis.impedance import input_impedance
+from afe.analysis.leads import chain_on, leads
+from afe.analysis.mismatch import DETUNING
+from afe.analysis.power import power
 from afe.analysis.sweep import decibels
 from afe.analysis.tolerance.draws import Primitives, Spread
-from afe.analysis.tolerance.passbands import Bands, resonances
-from afe.analysis.tolerance.variation import modelled
-from afe.circuit import caveats
+from afe.analysis.tolerance.passbands import Bands
+from afe.analysis.tolerance.variation import Variation, about_typical, modelled, passive
+from afe.circuit.caveats import CMRR, caveats
 from afe.circuit.circuit import COMMON_MODE, SIGNAL
-from afe.circuit.elements import FOUR_KT, NoiseSource, Resistor
+from afe.circuit.devices import Device, InAmpDevice, OpAmpDevice
+from afe.circuit.elements import GROUND, VCVS, CurrentSource, Resistor, VoltageSource
 from afe.design.design import Design
-from afe.engines.batch import Batch, pieces
+from afe.design.source import Electrode
+from afe.engines.batch import Batch
 from afe.engines.numeric import Reals
+from afe.parts import Caveat
+from afe.units import OHM
 
-_POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(5)
-_PANEL = 1.0  # in e-folds of frequency
+_SHUNT_SHARE = 1e-5  # of the input impedance: too little to matter, and enough to read a current by
+_OFFSETS = dict.fromkeys(("opamp", "inamp"), ("vos_max|vos", "ib_max|ib")) | {"regulator": ("vref_range",)}
 
 
 class NoSuchFigure(Exception):
-    """The design has nothing for a gauge to measure. The message says why."""
+    """The design has nothing for a gauge to measure, for a `reason`. A limit on it is `met`, or cannot be."""
+
+    def __init__(self, reason: str, met: bool = False) -> None:
+        super().__init__(reason, met)
+        self.reason, self.met = reason, met
 
 
 class Gauge:
-    """`uses` names the datasheet figures that the reading rests on."""
-
-    uses: caveats.Uses
+    caveats: tuple[Caveat, ...] = ()
 
     def __init__(self, design: Design, spread: Spread, nominal: Bands) -> None:
         raise NotImplementedError
@@ -37,71 +46,111 @@ class Gauge:
         """The figure for each of some stable boards."""
         raise NotImplementedError
 
-
-class NoiseGauge(Gauge):
-    """Output noise over the spec's band, or else between each board's own cutoffs, over its gain."""
-
-    uses = caveats.NOISE
-
-    def __init__(self, design: Design, spread: Spread, nominal: Bands) -> None:
-        circuit = modelled(design.circuit())
-        self._band, self._primitives = design.spec.noise_band, Primitives(spread, circuit)
-        low, high = self._limits(nominal)[:, 0]
-        self._panels = math.ceil((high - low) / _PANEL)
-        self._batch = Batch(circuit, self._primitives.ids, np.exp(np.linspace(low - 1, high + 1, 20)))
-        self._resistors = [resistor for resistor in circuit.of(Resistor) if resistor.noisy]
-        self._others = circuit.of(NoiseSource)
-
-    def __call__(self, boards: Reals, bands: Bands) -> Reals:
-        values, edges, power = self._primitives(boards), self._edges(bands), np.empty(len(boards))
-        ids = [source.id for source in (*self._resistors, *self._others)]
-        for part in pieces(len(boards), len(edges) * len(_POINTS)):
-            half = np.diff(edges[:, part], axis=0)[:, None] / 2
-            f = np.exp(edges[:-1, None, part] + half * (1 + _POINTS[:, None]))
-            f, weights = (v.reshape(-1, f.shape[-1]) for v in (f, half * _WEIGHTS[:, None]))
-            found = self._batch.transfers(values[part], ids, f, check_every=2 * len(_POINTS))
-            gains = {id: np.abs(h) ** 2 for id, h in zip(ids, found, strict=True)}
-            drawn = dict(zip(self._primitives.ids, values[part].T, strict=True))
-            density = sum(gains[r.id] * (FOUR_KT / drawn.get(r.id, r.value)) for r in self._resistors)
-            density += sum(gains[n.id] * (n.value**2 + n.flicker / f) for n in self._others)
-            power[part] = (density * f * weights).sum(axis=0)
-        return np.asarray(np.sqrt(power) / bands.gain)
-
-    def _limits(self, bands: Bands) -> Reals:
-        """The log of each board's band, by the rule of `noise_band`."""
-        if self._band:
-            return np.repeat(np.log(self._band)[:, None], len(bands.gain), axis=1)
-        low, high = (
-            np.nan_to_num(bands.low, nan=DEFAULT_BAND[0]),
-            np.nan_to_num(bands.high, nan=DEFAULT_BAND[1]),
-        )
-        decade = np.where(np.isnan(bands.low), [high / 10, high], [low, 10 * low])
-        return np.log(np.where(low < high, [low, high], decade))
-
-    def _edges(self, bands: Bands) -> Reals:
-        """Each board's Gauss-Legendre panels, which narrow towards its resonances."""
-        low, high = self._limits(bands)
-        edges = [np.linspace(low, high, self._panels + 1)]
-        for centre, width in zip(*resonances(bands.ringing), strict=True):
-            if ((centre > low - 1) & (centre < high + 1)).any():
-                count = int(np.clip(-np.log(width.min()) + 2, 2, 8))
-                offsets = np.geomspace(np.minimum(width / 4, 0.2), 0.7, count)
-                edges.append(np.clip(centre + np.vstack([offsets, -offsets]), low, high))
-        return np.sort(np.vstack(edges), axis=0)
+    @staticmethod
+    def variations(design: Design) -> list[Variation]:
+        """What varies outside the circuit, and matters to this figure alone."""
+        return []
 
 
 class CmrrGauge(Gauge):
     """At the mains frequency, from an ideal source."""
 
-    uses = caveats.CMRR
-
     def __init__(self, design: Design, spread: Spread, nominal: Bands) -> None:
-        circuit = modelled(design.circuit(electrodes=False))
+        circuit = design.circuit(electrodes=False)
         if not circuit.differential:
             raise NoSuchFigure("the input is single-ended")
-        self._primitives = Primitives(spread, circuit)
-        self._batch = Batch(circuit, self._primitives.ids, design.input.mains)
+        rejecting: Sequence[Device] = circuit.of(InAmpDevice) or circuit.of(OpAmpDevice)
+        for amp in rejecting:
+            if not (amp.part.ideal or amp.part.values("cmrr_min")):
+                raise NoSuchFigure(f"the {amp.part.name} has no figure for its minimum CMRR (cmrr_min)")
+        model, self.caveats = modelled(circuit), caveats(circuit, CMRR)
+        self._primitives = Primitives(spread, model)
+        self._batch = Batch(model, self._primitives.ids, design.input.mains * DETUNING)
 
     def __call__(self, boards: Reals, bands: Bands) -> Reals:
         signal, common = self._batch.transfers(self._primitives(boards), [SIGNAL, COMMON_MODE])
         return np.minimum(decibels(signal[0]) - decibels(common[0]), PERFECT_DB)
+
+
+class OffsetGauge(Gauge):
+    """How far the output rests from the nominal board's, with the electrode offset of the worse sign."""
+
+    def __init__(self, design: Design, spread: Spread, nominal: Bands) -> None:
+        model, self.caveats = modelled(design.circuit()), caveats(design.circuit(), _OFFSETS)
+        self._primitives, self._sources = Primitives(spread, model), Primitives(spread, model, sources=True)
+        self._levels = {s.id: s.value for s in (*model.of(VoltageSource), *model.of(CurrentSource))}
+        self._batch, self._electrodes = Batch(model, self._primitives.ids, 0.0), abs(design.input.offset)
+        self._rest = self._dc(spread.nominal[None])[0]
+
+    def __call__(self, boards: Reals, bands: Bands) -> Reals:
+        output, gain = self._dc(boards)
+        return np.round(np.abs(output - self._rest) + np.abs(gain) * self._electrodes, 12)
+
+    def _dc(self, boards: Reals) -> tuple[Reals, Reals]:
+        """The output, and the gain to it."""
+        levels = self._levels | dict(zip(self._sources.ids, self._sources(boards).T, strict=True))
+        gains = dict(zip(levels, self._batch.transfers(self._primitives(boards), [*levels]), strict=True))
+        return np.sum([gains[id][0].real * level for id, level in levels.items()], axis=0), gains[SIGNAL][
+            0
+        ].real
+
+
+class ImpedanceGauge(Gauge):
+    """From lead to lead at the mains frequency, read from the drop across a small resistor in each."""
+
+    def __init__(self, design: Design, spread: Spread, nominal: Bands) -> None:
+        impedance = input_impedance(design)
+        if impedance.differential_ohm is None:
+            raise NoSuchFigure("nothing known loads the input", met=True)
+        shunt = _SHUNT_SHARE * impedance.differential_ohm
+        chain = chain_on(design, Electrode(RS=shunt))
+        total, probes = GROUND, []
+        for sign, end in zip((1.0, -1.0), leads(chain), strict=False):
+            start = next(resistor.p for resistor in chain.circuit.of(Resistor) if resistor.n == end)
+            probes.append(VCVS(f"{end}#drop", f"{end}#drop", total, sign, start, end))
+            total = probes[-1].p
+        model, self.caveats = modelled(chain.circuit.adding(probes)), impedance.caveats
+        self._primitives, self._resistance = Primitives(spread, model), shunt * len(probes)
+        self._batch = Batch(model, self._primitives.ids, design.input.mains, total)
+
+    def __call__(self, boards: Reals, bands: Bands) -> Reals:
+        drop = self._batch.ac(self._primitives(boards))[:, 0]
+        return np.asarray(self._resistance * np.abs((1 - drop) / drop))
+
+
+class CurrentGauge(Gauge):
+    """The larger rail's current. Each is taken as linear in every conductance and quiescent current."""
+
+    def __init__(self, design: Design, spread: Spread, nominal: Bands) -> None:
+        design, typical = design.filled(), power(design)
+        if typical.current_a is None:
+            raise NoSuchFigure("no part's quiescent current is known")
+        self.caveats, self._rails = typical.caveats, np.array([*typical.rails_a.values()])
+        self._nominal, self._exponents = spread.nominal, np.zeros(len(spread.nominal))
+        self._slopes = np.zeros((len(self._rails), len(spread.nominal)))
+        devices = {device.id: device.part.name for device in design.circuit().of(Device)}
+        for column, v in enumerate(spread.variations):
+            if v.passive and v.unit == OHM:
+                rails = power(design.with_values({v.id: v.nominal / 1.001})).rails_a
+                self._exponents[column] = -1
+                self._slopes[:, column] = (np.array([*rails.values()]) - self._rails) / 0.001
+            for draw in typical.draws:
+                if v.id == f"{devices.get(draw.id, draw.id.removesuffix('.unused'))}.iq":
+                    self._exponents[column] = 1
+                    self._slopes[:, column] += (draw.positive_a, draw.negative_a)[: len(self._rails)]
+
+    def __call__(self, boards: Reals, bands: Bands) -> Reals:
+        used = np.flatnonzero(self._exponents)
+        changes = (boards[:, used] / self._nominal[used]) ** self._exponents[used] - 1
+        return np.asarray((self._rails + np.einsum("rv,bv->br", self._slopes[:, used], changes)).max(axis=1))
+
+    @staticmethod
+    def variations(design: Design) -> list[Variation]:
+        """The regulators' dividers, and the quiescent current of each kind of part, as `AD620.iq`."""
+        found = [
+            passive(design, f"{r.name}.{key}") for r in design.sized_regulators for key in r.components()
+        ]
+        for part in dict.fromkeys(device.part for device in design.circuit().of(Device)):
+            if {"iq", "iq_max"} <= part.figures.keys():
+                found.append(about_typical(f"{part.name}.iq", part.get("iq") or 0.0, part.get("iq_max"), "A"))
+        return found

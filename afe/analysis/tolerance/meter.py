@@ -6,14 +6,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from afe.analysis.tolerance.draws import BLOCK, Spread
-from afe.analysis.tolerance.gauges import CmrrGauge, Gauge, NoiseGauge, NoSuchFigure
+from afe.analysis.tolerance.draws import BLOCK, Distribution, Spread
+from afe.analysis.tolerance.gauges import (
+    CmrrGauge,
+    CurrentGauge,
+    Gauge,
+    ImpedanceGauge,
+    NoSuchFigure,
+    OffsetGauge,
+)
+from afe.analysis.tolerance.noise_gauge import NoiseGauge
 from afe.analysis.tolerance.passbands import Flags, PassBands
+from afe.analysis.tolerance.variation import variations
 from afe.design.design import Design
 from afe.design.spec import Spec
 from afe.engines.numeric import Reals
 from afe.errors import at
 from afe.tables import parse_choice
+from afe.units import OHM
+
+_ROUNDING = 1e-6  # a gain of exactly 100 meets [100, 120]
 
 
 @dataclass(frozen=True)
@@ -40,6 +52,9 @@ KINDS = (
     Kind("high_cutoff_hz", "high-cutoff", "high_cutoff", "high cutoff", "Hz"),
     Kind("noise_rms_v", "noise", "max_noise", "input noise", "V", NoiseGauge),
     Kind("cmrr_db", "cmrr", "min_cmrr", "CMRR", "dB", CmrrGauge),
+    Kind("output_offset_v", "offset", "max_output_offset", "output offset", "V", OffsetGauge),
+    Kind("input_impedance_ohm", "impedance", "min_input_impedance", "input impedance", OHM, ImpedanceGauge),
+    Kind("current_a", "current", "max_current", "supply current", "A", CurrentGauge),
 )
 
 
@@ -61,19 +76,21 @@ class Readings(NamedTuple):
 class Meter:
     """Holds no state that a measurement changes, so that threads can share it and processes be sent it."""
 
-    def __init__(self, design: Design, spread: Spread, kinds: Iterable[Kind]) -> None:
-        self.spread, self.kinds, self.spec = spread, tuple(kinds), design.spec
+    def __init__(self, design: Design, kinds: Iterable[Kind], distribution: Distribution) -> None:
+        self.kinds, self.spec = tuple(kinds), design.spec
+        outside = [v for kind in self.kinds if kind.gauge for v in kind.gauge.variations(design)]
+        self.spread = spread = Spread([*variations(design), *outside], distribution)
         self._bands = PassBands(spread, design.circuit())
         self.gauges: dict[str, Gauge] = {}
-        self.absent: dict[str, str] = {}  # why the design has no such figure
+        self.absent: dict[str, NoSuchFigure] = {}
         with np.errstate(all="ignore"):
             nominal = self._bands(spread.nominal[None])
         for kind in self.kinds:
             try:
                 if kind.gauge:
                     self.gauges[kind.name] = kind.gauge(design, spread, nominal)
-            except NoSuchFigure as reason:
-                self.absent[kind.name] = str(reason)
+            except NoSuchFigure as absence:
+                self.absent[kind.name] = absence.with_traceback(None)
 
     def read(self, boards: Reals, only: Collection[str] | None = None) -> Readings:
         with np.errstate(all="ignore"):
@@ -98,7 +115,9 @@ class Meter:
                 value = readings.figures[kind.name]
                 if kind.key == "low_cutoff":  # without one, the band reaches 0 Hz
                     value = np.nan_to_num(value)
-                met = (value >= (-np.inf if least is None else least)) & (value <= (most or np.inf))
+                met = np.full(len(value), kind.name in self.absent and self.absent[kind.name].met)
+                floor, ceiling = -np.inf if least is None else least, np.inf if most is None else most
+                met |= (value >= floor * (1 - _ROUNDING)) & (value <= ceiling * (1 + _ROUNDING))
                 found[kind.key] = readings.stable & ~met
         return found
 

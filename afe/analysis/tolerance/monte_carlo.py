@@ -9,11 +9,11 @@ from numbers import Real
 import numpy as np
 
 from afe.analysis.tolerance.advice import advise
-from afe.analysis.tolerance.draws import BLOCK, Distribution, Spread
+from afe.analysis.tolerance.draws import BLOCK, Distribution
 from afe.analysis.tolerance.extremes import Influence, corners
 from afe.analysis.tolerance.meter import Meter, Readings, failing, kinds_for
 from afe.analysis.tolerance.result import Metric, Tolerance
-from afe.analysis.tolerance.variation import LIMITS, variations
+from afe.analysis.tolerance.variation import LIMITS
 from afe.circuit.caveats import RESPONSE, caveats
 from afe.design.design import Design
 from afe.display import Progress
@@ -48,7 +48,7 @@ def tolerance(
     runs, seed = _whole("runs", runs, 1, MAX_RUNS), _whole("seed", seed, 0, 2**64 - 1)
     target = None if target_yield is None else _target(target_yield)
     kinds = kinds_for(design.spec, [metrics] if isinstance(metrics, str) else metrics)
-    meter = Meter(design, Spread(variations(design), _distribution(distribution)), kinds)
+    meter = Meter(design, kinds, _distribution(distribution))
 
     readings = _run(meter, runs, seed, executor, progress)
     misses, influence = meter.misses(readings), Influence(meter)
@@ -60,8 +60,9 @@ def tolerance(
         boards = meter.spread.draw(seed, 0, min(max(runs, _LEAST_FOR_ADVICE), BLOCK))
         advice = advise(meter, influence, boards, {key for key, count in failures.items() if count}, target)
 
-    uses = (RESPONSE, LIMITS, *(gauge.uses for gauge in meter.gauges.values()))
     circuit = design.circuit()
+    unsure = {*design.input.caveats, *caveats(circuit, RESPONSE), *caveats(circuit, LIMITS)}
+    unsure.update(caveat for gauge in meter.gauges.values() for caveat in gauge.caveats)
     return Tolerance(
         runs,
         seed,
@@ -72,7 +73,7 @@ def tolerance(
         meter.spread.variations,
         advice,
         tuple(_notes(meter, readings, corners_stable)),
-        tuple(sorted({*design.input.caveats, *(caveat for use in uses for caveat in caveats(circuit, use))})),
+        tuple(sorted(unsure)),
     )
 
 
@@ -140,9 +141,9 @@ def _notes(meter: Meter, readings: Readings, corners_stable: bool) -> Iterator[s
     stable = int(readings.stable.sum())
     for kind in meter.kinds:
         lacking = stable - int(np.count_nonzero(~np.isnan(readings.figures[kind.name])))
-        if kind.name in meter.absent:
-            outcome = f", so no board meets {kind.key}" if kind in limited else ""
-            yield f"There is no {kind.label}: {meter.absent[kind.name]}{outcome}."
+        if absence := meter.absent.get(kind.name):
+            outcome = f" So {'every' if absence.met else 'no'} board meets {kind.key}." * (kind in limited)
+            yield f"The {kind.label} is not measured: {absence.reason}.{outcome}"
         elif 0 < lacking < stable:
             yield f"{lacking:,} stable boards have no {kind.label}, and are left out of its figures."
 

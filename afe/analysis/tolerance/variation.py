@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from afe.analysis.swings import _errors as amplifier_errors
 from afe.circuit import inamp_fit
 from afe.circuit.blocks import Modelling
 from afe.circuit.caveats import Uses
@@ -48,11 +49,7 @@ def variations(design: Design, first: str | None = None, last: str | None = None
     typical, guaranteed = (
         _values(modelled(circuit, Modelling(cmrr=grade))) for grade in ("typical", "minimum")
     )
-    found = []
-    for id, part in design.passives.items():
-        if id in typical:
-            spread = part.value * design.tolerance(id)
-            found.append(_direct(id, part.value, part.value - spread, part.value + spread, part.unit, True))
+    found = [passive(design, id) for id in design.passives if id in typical]
     for device in circuit.of(Device):
         if isinstance(device, InAmpDevice) and not device.part.ideal:
             found += _inamp(device, typical, guaranteed)
@@ -77,9 +74,21 @@ def _values(circuit: Circuit) -> dict[str, float]:
     return {element.id: element.value for element in circuit.of(Primitive)}
 
 
-def _direct(id: str, nominal: float, low: float, high: float, unit: str, passive: bool = False) -> Variation:
+def passive(design: Design, id: str) -> Variation:
+    part, share = design.passives[id], design.tolerance(id)
+    low, high = part.value * (1 - share), part.value * (1 + share)
+    return replace(_direct(id, part.value, low, high, part.unit), passive=True)
+
+
+def about_typical(id: str, typical: float, most: float | None, unit: str) -> Variation:
+    """A current with a maximum and no minimum goes as far under its typical value as over."""
+    most = max(most or 0.0, typical)
+    return _direct(id, typical, max(2 * typical - most, 0.0), most, unit)
+
+
+def _direct(id: str, nominal: float, low: float, high: float, unit: str) -> Variation:
     """A variation that is one primitive's own value."""
-    return Variation(id, nominal, low, high, unit, passive, (Effect(id, 1.0, 1.0),))
+    return Variation(id, nominal, low, high, unit, effects=(Effect(id, 1.0, 1.0),))
 
 
 def _either_way(id: str, limit: float | None, unit: str, slopes: dict[str, float]) -> Variation:
@@ -127,14 +136,10 @@ def _dc_errors(device: Device, rails: tuple[float, float], typical: dict[str, fl
     id, part = device.id, device.part
     if isinstance(device, RegulatorDevice):
         vref, iadj = typical[f"{id}.vref"], typical[f"{id}.iadj"]
-        low, high = part.pair("vref_range") or (vref, vref)
+        error = max(part.values("accuracy") or (0.0,))
+        low, high = part.pair("vref_range") or (vref * (1 - error), vref * (1 + error))
         yield _direct(f"{id}.vref", vref, min(low, vref), max(high, vref), "V")
-        yield _direct(f"{id}.iadj", iadj, iadj, max(part.get("iadj_max") or 0.0, iadj), "A")
-    if f"{id}.vos" in typical:
-        yield _either_way(f"{id}.vos", part.get("vos_max", "vos"), "V", {f"{id}.vos": 1.0})
-        plus, minus = f"{id}.ib.p", f"{id}.ib.n"
-        yield _either_way(f"{id}.ib", part.get("ib_max", "ib"), "A", {plus: 1.0, minus: 1.0})
-        yield _either_way(f"{id}.ios", part.get("ios_max", "ios"), "A", {plus: 0.5, minus: -0.5})
-    if f"{id}.voso" in typical:
-        narrow = ["voso_max_narrow"] if rails[1] - rails[0] <= 10 else []
-        yield _either_way(f"{id}.voso", part.get(*narrow, "voso_max", "voso"), "V", {f"{id}.voso": 1.0})
+        yield about_typical(f"{id}.iadj", iadj, part.get("iadj_max"), "A")
+    for cause, size, sources in amplifier_errors(device, rails):
+        if sources.keys() <= typical.keys():
+            yield _either_way(cause, size, "A" if f"{id}.ib.p" in sources else "V", sources)
