@@ -23,6 +23,7 @@ from afe.circuit.models import expand
 from afe.engines.numeric import Solver
 
 _WIRE = 1e-3  # Ω; an inductor at DC
+_NEGLIGIBLE = 1e-8  # A; the amplifiers' own small errors drive this much
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,8 @@ def loads(circuit: Circuit) -> Iterator[Draw]:
 
     def load(id: str, what: str, nodes: Sequence[str]) -> Draw:
         currents = [sum(flows[node].values()) for node in nodes]
-        return Draw(id, what, sum(max(i, 0.0) for i in currents), sum(max(-i, 0.0) for i in currents))
+        sourced, sunk = (sum(sign * i for i in currents if sign * i > _NEGLIGIBLE) for sign in (1.0, -1.0))
+        return Draw(id, what, float(sourced), float(sunk))
 
     for device in circuit.of(Device):
         if isinstance(device, RegulatorDevice):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -22,7 +22,7 @@ from afe.circuit.limits import limits
 from afe.design.body import CONNECTIONS, DRIVEN, NONE, REFERENCE_ELECTRODE
 from afe.design.chain import Chain
 from afe.design.design import Design
-from afe.design.source import BODY, ELECTRODES, Input
+from afe.design.source import BODY
 from afe.display import Summarised
 from afe.engines.numeric import Solver
 from afe.parts import Caveat
@@ -100,7 +100,9 @@ def hum(design: Design) -> Hum:
     if not circuit.differential:
         note = "The input is single-ended: whatever comes before it sets the hum."
         return Hum(frequency, own, {}, None, None, True, None, (note,), ())
-    electrodes = design.input.electrodes or ELECTRODES[_ASSUMED]
+    source = replace(design.input, electrode=design.input.electrode or _ASSUMED)
+    electrodes = source.electrodes
+    assert electrodes
     balanced = chain_on(design, electrodes)
     chains = [chain_on(design, pair) for pair in electrodes.unbalanced(design.input.electrode_imbalance)]
 
@@ -120,14 +122,17 @@ def hum(design: Design) -> Hum:
         ranges = _ranges(balanced, rooms[0], f"{leg}.{DRIVER}" if name == DRIVEN else None)
         pickups[name] = _pickup(design, worst[-1], ranges)
     found = {*caveats(circuit, CMRR), *leak_caveats(circuit, worst), *loading_caveats(balanced)}
-    found |= {
-        *design.body.caveats,
-        *(design.input if design.input.electrode else Input(electrode=_ASSUMED)).caveats,
-    }
+    found |= {*design.body.caveats, *source.caveats}
     margin, crossover = phase_margin(loop) or (None, None)
-    return Hum(
-        frequency, own, pickups, margin, crossover, stable, loop, _notes(design, own), tuple(sorted(found))
-    )
+    notes = _notes(design, own)
+    if own == DRIVEN and not stable:
+        notes.append("The driven leg oscillates: raise its CF.")
+    elif own == DRIVEN and pickups[own].clips:
+        notes.append(
+            "The driven leg cannot hold the inputs in range. Behind coupling capacitors it amplifies the "
+            'DC on the gain pins: give it sense = "inputs", or less gain.'
+        )
+    return Hum(frequency, own, pickups, margin, crossover, stable, loop, tuple(notes), tuple(sorted(found)))
 
 
 def _in_room(design: Design, chain: Chain, connected: Circuit) -> Circuit:
@@ -171,7 +176,7 @@ def _pickup(design: Design, case: WorstCase, ranges: Sequence[tuple[str, float, 
     return Pickup(at_input, at_input * float(abs(solver.ac(frequency, SIGNAL)[0])), rms[BODY], clips)
 
 
-def _notes(design: Design, own: str) -> tuple[str, ...]:
+def _notes(design: Design, own: str) -> list[str]:
     body, imbalance = design.body, format_value(design.input.electrode_imbalance, "%")
     to_mains, to_earth, isolation = (
         format_value(body.capacitance(key), "F") for key in ("to_mains", "to_earth", "isolation")
@@ -187,4 +192,4 @@ def _notes(design: Design, own: str) -> tuple[str, ...]:
         notes.append("The inputs have no DC path but the body, so a reference electrode is assumed.")
     if not has_own_leg(design):
         notes.append("No driven leg's values are given, so one is sized with ideal amplifiers.")
-    return tuple(notes)
+    return notes

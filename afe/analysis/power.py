@@ -17,7 +17,6 @@ from afe.stages.gain import Gain
 from afe.stages.regulator import KINDS as REGULATORS
 from afe.units import format_value
 
-_NEGLIGIBLE = 1e-10  # A
 _HOUR = 3600.0
 _BY_CHANNEL = ("opamp", "inamp", "comparator")  # the kinds whose iq is for one channel
 
@@ -73,7 +72,7 @@ def power(design: Design) -> Power:
         notes.append("A regulator's `load` is not added, since the circuit is part of it.")
     if not supply.negative:
         draws = [replace(draw, negative_a=0.0) for draw in draws]
-    draws = sorted((draw for draw in draws if draw.current_a > _NEGLIGIBLE), key=lambda draw: -draw.current_a)
+    draws = sorted((draw for draw in draws if draw.current_a > 0), key=lambda draw: -draw.current_a)
     caveats = tuple(sorted(filter(None, set(map(_caveat, parts.values())))))
     if caveats and not draws:
         return Power(None, None, None, {}, {}, (), tuple(notes), caveats)
