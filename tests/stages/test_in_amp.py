@@ -90,7 +90,7 @@ def test_what_cannot_be_built_is_refused(part, keys, message):
 
 def test_rg_allows_for_the_legs_resistors_across_it():
     stage = sized("AD620", gain=7, driven_leg={"RA": "24.9k"})
-    assert 1 + 49.4e3 * (1 / stage.RG + 1 / 49.8e3) == pytest.approx(7)
+    assert pytest.approx(7) == 1 + 49.4e3 * (1 / stage.RG + 1 / 49.8e3)
 
 
 def test_a_sized_leg_meets_its_targets_and_is_saved_whole():
