@@ -5,10 +5,10 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from afe.analysis.diamond import Diamond, diamond
-from afe.analysis.settings import Select, gain_settings, setting_text
 from afe.analysis.signal_band import signal_band
 from afe.analysis.stability import require_stable
 from afe.analysis.swings import Swing, Swings
+from afe.analysis.switches import Select, setting_text, switched_designs
 from afe.circuit.caveats import Uses, caveats
 from afe.circuit.devices import Device, InAmpDevice, OpAmpDevice
 from afe.circuit.limits import limits
@@ -153,7 +153,7 @@ def headroom(design: Design) -> Headroom:
     """
     require_stable(design.circuit())
     band, settings = signal_band(design), []
-    for select, switched in gain_settings(design):
+    for select, switched in switched_designs(design):
         chain = switched.chain()
         require_stable(chain.circuit)
         swings = Swings(chain.circuit, Solver(chain.circuit), band, design.input)

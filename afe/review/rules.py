@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from afe.analysis.settings import setting_text
+from afe.analysis.switches import setting_text
 from afe.design.design import Design
 from afe.review import paths, spec, stability
 from afe.review.subject import Fault, Subject

@@ -7,10 +7,10 @@ from typing import TypeAlias
 
 from afe.analysis.headroom import Level, levels, owner
 from afe.analysis.passband import PassBand, passband
-from afe.analysis.settings import Select, gain_settings
 from afe.analysis.signal_band import SignalBand, signal_band
 from afe.analysis.stability import unstable_poles
 from afe.analysis.swings import Swings
+from afe.analysis.switches import Select, switched_designs
 from afe.circuit.circuit import Circuit
 from afe.design.chain import Chain
 from afe.design.design import Design
@@ -55,7 +55,7 @@ class Subject:
 
     @classmethod
     def at_each_setting(cls, design: Design) -> list["Subject"]:
-        (select, _), *others = gain_settings(design)
+        (select, _), *others = switched_designs(design)
         own = cls(design, select)
         return [own, *(cls(switched, select, own) for select, switched in others)]
 

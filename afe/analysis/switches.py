@@ -12,7 +12,7 @@ Select: TypeAlias = dict[str, int]  # {"gain.select": 3}, as `Design.with_values
 _MOST_COMBINATIONS = 64
 
 
-def gain_settings(design: Design) -> list[tuple[Select, Design]]:
+def switched_designs(design: Design) -> list[tuple[Select, Design]]:
     """The design at each setting, its own first. A design without a switch has one, with no keys.
 
     Past 64 combinations, each switch goes through its positions with the others at their highest gain.
