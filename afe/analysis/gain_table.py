@@ -12,7 +12,7 @@ from afe.design.design import Design
 from afe.display import Summarised
 from afe.errors import CircuitError
 from afe.parts import Caveat
-from afe.stages.gain import Gain, on_resistance_figures
+from afe.stages.gain import Gain
 from afe.units import OHM, format_value
 
 
@@ -72,7 +72,7 @@ def gain_tables(design: Design) -> tuple[GainTable, ...]:
 
 
 def _table(design: Design, stage: Gain) -> GainTable:
-    filled, settings, caveats = design.filled(), [], set[Caveat | None]()
+    filled, settings, caveats = design.filled(), [], set(stage.caveats(design.context(stage)))
     for select, leg in enumerate(stage.legs, 1):
         at_setting = filled.with_values({f"{stage.name}.select": select})
         own = replace(stage, select=select)
@@ -93,9 +93,6 @@ def _table(design: Design, stage: Gain) -> GainTable:
             )
         )
         caveats.update(heard.caveats)
-    if stage.switch:
-        switch = design.library.find(stage.switch, "switch")
-        names = on_resistance_figures(design.supply.rails)
-        caveats.add(switch.caveat(*names) if switch.get(*names) == stage.switch_resistance else None)
-    found = tuple(sorted(filter(None, caveats)))
-    return GainTable(stage.name, stage.select, stage.switch_resistance, tuple(settings), found)
+    return GainTable(
+        stage.name, stage.select, stage.switch_resistance, tuple(settings), tuple(sorted(caveats))
+    )

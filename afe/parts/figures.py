@@ -51,7 +51,7 @@ _AMPLIFIER = {
 _REGULATED = {
     "vref": Figure("V", "reference voltage"),
     "vref_range": Figure("V", "limits of the reference voltage", "pair"),
-    "vref_resistor": Figure("", "which of R1 and R2 has the reference across it; 1 unless given"),
+    "vref_resistor": Figure("", "which of R1 and R2 has the reference across it"),
     "divider_min": Figure(OHM, "least resistance across the reference"),
     "divider_max": Figure(OHM, "greatest resistance across the reference"),
     "preset_output": Figure("V", "output where none is asked for"),

@@ -8,7 +8,8 @@ from afe.parts import Part
 from afe.sizing.stock import Stock
 from afe.units import format_value
 
-_GOOD_ENOUGH = 1e-3  # errors under this are lost in the reference's tolerance
+_GOOD_ENOUGH = 1e-3  # an output this near to the reference is taken from it directly
+_WASTE = 0.02  # where a divider draws milliamperes, 10 % more of them must buy 0.2 % of accuracy
 _USUAL_CURRENT = 10e-6  # through the divider of a part that asks for none
 
 
@@ -88,8 +89,8 @@ class Divider:
             return [(value, 0.0) for value in reversed(senses)]
 
         def miss(pair: tuple[float, float]) -> tuple[float, float]:
-            # Among equals, the divider that wastes the least current.
-            return max(abs(self.output(*pair) / output - 1), _GOOD_ENOUGH), -pair[0]
+            waste = _WASTE * math.log(senses[-1] / pair[0]) if self.iadj else 0.0
+            return round(abs(self.output(*pair) / output - 1) + waste, 9), -pair[0]
 
         return sorted(((value, stock.nearest(self.upper_for(output, value))) for value in senses), key=miss)
 

@@ -2,12 +2,15 @@
 
 import math
 from dataclasses import dataclass, replace
+from statistics import geometric_mean
 from typing import Self
 
 from afe.circuit.elements import REFERENCE
 from afe.errors import InputError, at
+from afe.parts import Caveat
 from afe.sizing.pairs import ratio_pair
-from afe.sizing.stock import RESISTOR_RANGE, Stock
+from afe.sizing.stock import Stock
+from afe.sizing.switched import best_feedback, legs_for, stock_leg
 from afe.stages.components import OPEN, OneOrMore, one_or_more
 from afe.stages.stage import Context, Stage
 from afe.stages.wiring import Port, Wiring
@@ -17,7 +20,7 @@ from afe.units import OHM
 MAX_SETTINGS = 64
 
 
-def on_resistance_figures(rails: tuple[float, float]) -> tuple[str, ...]:
+def _on_resistance_figures(rails: tuple[float, float]) -> tuple[str, ...]:
     """A switch's figures for its resistance on these rails, the best first."""
     return ("ron_3v", "ron", "ron_max") if rails[1] - rails[0] < 4 else ("ron", "ron_max", "ron_3v")
 
@@ -65,11 +68,35 @@ class Gain(Stage):
         return 1 / (2 * math.pi * (self.legs[self.select - 1] + self._switch) * self.capacitor)
 
     def sized(self, context: Context) -> Self:
+        self._check()
         stage = self._with_switch(context)
-        stage = stage._with_resistors(context.resistors)._with_capacitors(context.capacitors)
-        if self.select > len(stage.legs):
-            raise InputError(f"select: there is no setting {self.select}; use 1 to {len(stage.legs)}.")
-        return stage
+        return stage._with_resistors(context)._with_capacitors(context.capacitors)
+
+    @property
+    def _targets(self) -> tuple[float, ...]:
+        return self.gains or ((self.gain,) if self.gain else ())
+
+    @property
+    def _switch(self) -> float:
+        return self.switch_resistance or 0.0
+
+    def _check(self) -> None:
+        if self.gain and self.gains:
+            raise InputError("give gain or gains, not both.")
+        if self._targets and (least := min(self._targets)) < 1:
+            raise InputError(f"a non-inverting stage cannot give a gain of {least:g}; use 1 or more.")
+        lists = {"gains": self.gains, "RG": self.RG and self.legs, "CG": self.CG}
+        counts = {word: len(values) for word, values in lists.items() if isinstance(values, tuple)}
+        if self.gain and not self.RG:
+            counts["gain"] = 1
+        if len(set(counts.values())) > 1:
+            listed = " and ".join(f"{word} has {count}" for word, count in counts.items())
+            raise InputError(f"each setting needs a value in every list, but {listed}.")
+        settings = max(counts.values(), default=1)
+        if settings > MAX_SETTINGS:
+            raise InputError(f"a switch may have at most {MAX_SETTINGS} settings.")
+        if self.select > settings:
+            raise InputError(f"select: there is no setting {self.select}; use 1 to {settings}.")
 
     def _with_switch(self, context: Context) -> Self:
         if self.switch is None:
@@ -78,82 +105,63 @@ class Gain(Stage):
             part = context.library.find(self.switch, "switch")
         resistance = self.switch_resistance
         if resistance is None:
-            resistance = part.get(*on_resistance_figures(context.rails))
+            resistance = part.get(*_on_resistance_figures(context.rails))
         if resistance is None:
             raise self.needs(f"switch_resistance, since the {part.name} has no on resistance (ron)")
         return replace(self, switch=part.name, switch_resistance=resistance)
 
-    def _with_resistors(self, stock: Stock) -> Self:
-        if self.gain and self.gains:
-            raise InputError("give gain or gains, not both.")
-        targets = self.gains or ((self.gain,) if self.gain else ())
-        if max(len(targets), len(self.legs)) > MAX_SETTINGS:
-            raise InputError(f"a switch may have at most {MAX_SETTINGS} settings.")
-        if targets and min(targets) < 1:
-            raise InputError(f"a non-inverting stage cannot give a gain of {min(targets):g}; use 1 or more.")
-        if self.gains and self.RG and len(self.legs) != len(targets):
-            raise InputError(
-                f"gains has {len(targets)} values and RG has {len(self.legs)}; give one for each."
-            )
+    def caveats(self, context: Context) -> tuple[Caveat, ...]:
+        """What to say of the switch's resistance, where a sized stage has it from the part."""
+        part = context.library.find(self.switch, "switch") if self.switch else None
+        names = _on_resistance_figures(context.rails)
+        caveat = part.caveat(*names) if part and part.get(*names) == self.switch_resistance else None
+        return (caveat,) if caveat else ()
+
+    def _with_resistors(self, context: Context) -> Self:
+        stock, ratios = context.resistors, [target - 1 for target in self._targets]
         if self.RG and (self.RF or set(self.legs) == {OPEN}):
             return self
-        if not targets:
+        by_corner = self._legs_for_corner()
+        if not ratios and self.RF and by_corner:
+            return self._with_legs(self.RF, [stock_leg(leg, self._switch, stock) for leg in by_corner])
+        if not ratios:
             raise self.needs("a gain, a list of gains, or both RF and RG")
-        ratios = [target - 1 for target in targets]
         if self.RG:
             legs = self.legs if self.gains else self.legs[self.select - 1 : self.select]
-            wanted = [
-                r * (leg + self._switch) for r, leg in zip(ratios, legs, strict=False) if r and leg != OPEN
-            ]
-            if not wanted:
-                raise self.needs('RF, or RG = "open" for a gain of 1')
-            return replace(self, RF=stock.nearest(math.exp(sum(map(math.log, wanted)) / len(wanted))))
+            return replace(self, RF=self._feedback_for([leg + self._switch for leg in legs], ratios, stock))
         if not any(ratios):
             return replace(self, RG=[OPEN] * len(ratios) if self.gains else None)
-        if self.gain and not self._switch:
-            # A capacitor in the leg gets smaller as RG grows.
-            rf, rg = ratio_pair(
-                ratios[0], stock, self.RF, self._rg_for_corner(stock), 30e3 if self.corner else 10e3
-            )
+        if self.gain and not (self._switch or self.corner):
+            rf, rg = ratio_pair(ratios[0], stock, self.RF)
             return replace(self, RF=rf, RG=rg)
-        rf = self.RF or self._best_feedback(ratios, stock)
-        sized = self._legs_for(rf, ratios, stock)
-        return replace(self, RF=rf, RG=sized if self.gains else sized[0])
+        if self.RF:
+            rf = self.RF
+        elif by_corner:
+            rf = self._feedback_for(by_corner, ratios, stock)
+        else:
+            rf = best_feedback(ratios, self._switch, self.corner, stock, context.capacitors)
+        return self._with_legs(rf, legs_for(rf, ratios, self._switch, stock))
 
-    def _rg_for_corner(self, stock: Stock) -> float | None:
-        if self.corner and isinstance(self.CG, float) and not self.RF:
-            return stock.nearest(1 / (2 * math.pi * self.corner * self.CG))
-        return None
+    def _with_legs(self, rf: float, legs: list[float]) -> Self:
+        return replace(self, RF=rf, RG=legs if self.gains or isinstance(self.CG, tuple) else legs[0])
 
-    @property
-    def _switch(self) -> float:
-        return self.switch_resistance or 0.0
+    def _legs_for_corner(self) -> list[float]:
+        """The resistance that each given capacitor needs in its leg."""
+        if not (self.corner and self.CG):
+            return []
+        capacitors = self.CG if isinstance(self.CG, tuple) else (self.CG,) * max(len(self._targets), 1)
+        return [OPEN if c == OPEN else 1 / (math.tau * self.corner * c) for c in capacitors]
 
-    def _legs_for(self, rf: float, ratios: list[float], stock: Stock) -> list[float]:
-        if rf / max(ratios) <= self._switch:
-            raise InputError(
-                f"the switch's resistance alone holds the gain under {1 + max(ratios):g}; raise RF."
-            )
-        return [stock.nearest(rf / ratio - self._switch) if ratio else OPEN for ratio in ratios]
-
-    def _best_feedback(self, ratios: list[float], stock: Stock) -> float:
-        """The RF for which the worst setting comes nearest its gain."""
-        least = max(ratios) * max(RESISTOR_RANGE[0] + self._switch, 2 * self._switch)
-        least = max(min(least, RESISTOR_RANGE[1] / 3), 2 * self._switch * max(ratios), 10e3)
-
-        def worst(rf: float) -> float:
-            legs = self._legs_for(rf, ratios, stock)
-            gains = (1 + rf / (leg + self._switch) for leg in legs)
-            return max(1e-3, *(abs(gain / (1 + r) - 1) for gain, r in zip(gains, ratios, strict=True)))
-
-        most = max(min(10 * least, RESISTOR_RANGE[1]), 3 * least)
-        return min(stock.between(least, most) or [stock.nearest(least)], key=worst)
+    def _feedback_for(self, legs: list[float], ratios: list[float], stock: Stock) -> float:
+        """The RF that suits these whole legs best, on the whole."""
+        wanted = [ratio * leg for ratio, leg in zip(ratios, legs, strict=True) if ratio and leg != OPEN]
+        if not wanted:
+            raise self.needs('RF, or RG = "open" for a gain of 1')
+        return stock.nearest(geometric_mean(wanted))
 
     def _with_capacitors(self, stock: Stock) -> Self:
         if (self.corner or self.CG) and set(self.legs) == {OPEN}:
             raise self.needs("a gain over 1, or RG, for the capacitor to be in series with")
-        if isinstance(self.CG, tuple) and len(self.CG) != len(self.legs):
-            raise InputError(f"CG has {len(self.CG)} values and RG has {len(self.legs)}; give one for each.")
         if self.CG or not self.corner:
             return self
         omega = 2 * math.pi * self.corner

@@ -5,12 +5,20 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from afe.circuit.elements import REFERENCE
+from afe.errors import InputError
 from afe.sizing.pairs import rc_pair
-from afe.stages.components import LegsKey, legs
+from afe.stages.components import Legs, LegsKey, legs
 from afe.stages.stage import Context, Stage
 from afe.stages.wiring import Port, Wiring
 from afe.tables import MaybeNumber, capacitor, number
 from afe.units import OHM
+
+_USUAL_BIAS = 1e6  # RB is as large as the usual range allows, since it loads the electrodes
+_NEAR_ENOUGH = 0.25  # an RF filter this near to its cutoff is not worth another capacitor
+
+
+def _mean(pair: Legs | None) -> float:
+    return (pair.p + pair.n) / 2 if pair else 0.0
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,30 +44,40 @@ class InputNetwork(Stage):
             if not self.components():
                 raise self.needs("a cutoff, or some of RS, C, RB, CC and CD")
             return self
-        if (self.CD or self.CC) and not (self.C or self.RB):
-            return self._low_pass(self.cutoff, context)
-        if self.C and self.RB:
-            return self
-        series = self.RS.p if self.RS else 0.0
-        if self.C:
-            total = 1 / (2 * math.pi * self.cutoff * self.C.p)
-            if total <= series:
-                raise self.needs("a smaller C or RS: with these, RS alone is too large for the cutoff")
-            return replace(self, RB=context.resistors.nearest(total - series))
-        # RB is as large as the usual range allows, since it loads the electrodes.
-        rb = (
-            self.RB.p if self.RB else rc_pair(self.cutoff, context.resistors, context.capacitors, near=1e6)[0]
-        )
-        c = context.capacitors.nearest(1 / (2 * math.pi * self.cutoff * (rb + series)))
-        return replace(self, C=c, RB=self.RB).sized(context)
+        if self._shunt and not (self.C or self.RB):
+            return self._low_pass(1 / (math.tau * self.cutoff), context)
+        return self if self.C and self.RB else self._high_pass(self.cutoff, context)
 
-    def _low_pass(self, cutoff: float, context: Context) -> Self:
-        common = self.CC.p if self.CC else 0.0
-        if self.RS is None:
-            resistance = 1 / (2 * math.pi * cutoff * (2 * (self.CD or 0.0) + common))
-            return replace(self, RS=context.resistors.nearest(resistance))
-        across = (1 / (2 * math.pi * cutoff * self.RS.p) - common) / 2
-        return self if self.CD or across <= 0 else replace(self, CD=context.capacitors.nearest(across))
+    @property
+    def _shunt(self) -> float:
+        """The capacitance that a differential signal meets in each leg."""
+        return _mean(self.CC) + 2 * (self.CD or 0.0)
+
+    def _high_pass(self, cutoff: float, context: Context) -> Self:
+        """The time constant is (RS + RB)·C + RB·shunt."""
+        tau, series, c = 1 / (math.tau * cutoff), _mean(self.RS), _mean(self.C)
+        if not c:
+            rb = _mean(self.RB) or rc_pair(cutoff, context.resistors, context.capacitors, near=_USUAL_BIAS)[0]
+            if tau <= rb * self._shunt:
+                raise InputError(
+                    "cutoff: with RB or C given it is the coupling high-pass's, and RB with CC and CD alone "
+                    "puts that lower. Lower the cutoff or RB; for an RF filter, give RS and leave it out."
+                )
+            c = context.capacitors.nearest((tau - rb * self._shunt) / (rb + series))
+        if self.RB:
+            return replace(self, C=c)
+        if tau <= series * c:
+            raise InputError("RS and C alone put the high-pass under this cutoff; lower one of the three.")
+        rb = context.resistors.nearest((tau - series * c) / (c + self._shunt))
+        return replace(self, C=self.C or c, RB=rb)
+
+    def _low_pass(self, tau: float, context: Context) -> Self:
+        """The time constant is RS·shunt."""
+        stage = self if self.RS else replace(self, RS=context.resistors.nearest(tau / self._shunt))
+        lacking = tau / _mean(stage.RS) - self._shunt
+        if self.CD or lacking < _NEAR_ENOUGH * self._shunt:
+            return stage
+        return replace(stage, CD=context.capacitors.nearest(lacking / 2))
 
     def wire(self, w: Wiring) -> Port:
         outs = []

@@ -1,5 +1,6 @@
 """A supply regulator: sized and listed with the design, but outside its signal path."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -13,6 +14,7 @@ from afe.tables import Key, MaybeNumber, MaybeText, Value, number, parse_list, p
 from afe.units import OHM, format_value
 
 KINDS = ("regulator", "charge-pump")
+BOTH_SIGNS = re.compile(r"^\s*(±|\+/?-)")
 
 
 def resistor_or_wire() -> MaybeNumber:
@@ -27,7 +29,7 @@ def fitted(components: Mapping[str, Component]) -> dict[str, Component]:
 
 def _parse_output(value: object) -> float | tuple[float, float]:
     if isinstance(value, str):
-        value = value.strip().removeprefix("±").removeprefix("+/-").removeprefix("+-")
+        value = BOTH_SIGNS.sub("", value)
     if not isinstance(value, list | tuple):
         return parse_number(value, "V")
     negative, positive = sorted(parse_list(value, lambda member: parse_number(member, "V", "any"), 2))

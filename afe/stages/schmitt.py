@@ -73,14 +73,14 @@ class Schmitt(Stage):
         return self.R3 * self.R4 / (self.R3 + self.R4) if self.inverting and self.R3 and self.R4 else 0.0
 
     @property
-    def _has_source(self) -> bool:
+    def has_source(self) -> bool:
         return self.adjustable or self.level is not None
 
     def sized(self, context: Context) -> Self:
-        if self._has_source and (self.R3 or self.R4):
+        if self.has_source and (self.R3 or self.R4):
             raise InputError("the level comes from a source or from R3 and R4, not both; leave one out.")
         stage = replace(self, part=self.find_part(context.library).name)
-        if self.inverting and not self._has_source:
+        if self.inverting and not self.has_source:
             return stage._with_three_resistors(context)
         if not (self.R1 and self.R2) and (ratio := self._wanted_ratio(context, self.R1 or self.R2)):
             r1, r2 = ratio_pair(ratio, context.resistors, self.R1, self.R2, _USUAL_RESISTANCE)

@@ -1,1 +1,3 @@
-"""From targets to values: one stage, or a whole design."""
+import lazy_loader  # type: ignore[import-untyped]
+
+__getattr__, __dir__, __all__ = lazy_loader.attach(__name__, submodules=["size"])
