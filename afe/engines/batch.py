@@ -12,8 +12,10 @@ from afe.circuit.circuit import SIGNAL, Circuit
 from afe.engines.elimination import Elimination, Entries, laplace
 from afe.engines.mna import Equations
 from afe.engines.numeric import Complexes, Reals, Solver
+from afe.engines.tape import bulk_arithmetic
 
-_POINTS = 16_000  # draws × frequencies in one step: enough to hide Python's overhead, and still in cache
+_POINTS = 32_000  # draws × frequencies in one step: enough to hide Python's overhead, and still in cache
+_LARGE = 30_000_000  # bytes
 _RESIDUAL = 1e-10
 _ROUNDING = 1e-15
 
@@ -53,7 +55,7 @@ class Batch:
         """
         f = self.frequency[:, None] if frequency is None else frequency
         shape, s, columns = (len(f), len(values)), laplace(f), by_primitive(values)
-        with np.errstate(all="ignore"):
+        with bulk_arithmetic():
             y = [np.broadcast_to(member, shape) for member in self._solution.run([s, *columns])]
             found = [_reading(y, self.equations.drive(source)) for source in sources]
             matrix = self._matrix.run([s[::check_every], *columns])
@@ -82,6 +84,8 @@ class Batch:
 
 def pieces(draws: int, points_each: int) -> Iterator[slice]:
     """The draws, in slices of a size that numpy works through fastest."""
+    # Once it has freed one large block, glibc keeps smaller ones for reuse instead of faulting them in anew.
+    np.empty(_LARGE, np.uint8)
     size = max(_POINTS // max(points_each, 1), 1)
     return (slice(start, start + size) for start in range(0, draws, size))
 

@@ -4,7 +4,8 @@ Recording drops what is repeated, cancels or goes unused. In a replay, broadcast
 depends on the frequency alone, or on the draw alone, as cheap as that one axis.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,16 @@ import numpy as np
 from afe.engines.numeric import Complexes
 
 FIXED, BY_FREQUENCY, BY_DRAW, BY_BOTH = 0, 1, 2, 3
+
+_BUFFER = 128  # numpy copies a broadcast operand whose rows are shorter than its buffer
+
+
+@contextmanager
+def bulk_arithmetic() -> Iterator[None]:
+    """Sets numpy, in this thread, for many draws at once: one that has no solution comes out as NaN."""
+    with np.errstate(all="ignore"):  # which also restores the buffer size
+        np.setbufsize(_BUFFER)
+        yield
 
 
 class Term(NamedTuple):
@@ -74,14 +85,25 @@ class Tape:
         return self._record(np.reciprocal, a.sign, a.slot)
 
     def program(self, outputs: Sequence[Term]) -> "Program":
-        """The steps that lead to `outputs`."""
+        """The steps that lead to `outputs`, each as late as can be, so that few arrays are alive at once."""
+        recipes = {result: recipe for recipe, result in self._steps.items()}
+        ordered: dict[int, tuple[np.ufunc, tuple[int, ...]]] = {}
+        waiting = [term.slot for term in outputs][::-1]
+        while waiting:
+            recipe = recipes.get(waiting[-1])
+            if recipe and (first := [slot for slot in recipe[1] if slot in recipes]):
+                waiting += first
+            elif recipe:
+                ordered[waiting[-1]] = recipes.pop(waiting[-1])
+            else:
+                waiting.pop()
+
         needed, steps = {term.slot for term in outputs}, []
-        for (operation, operands), result in reversed(self._steps.items()):
-            if result in needed:
-                spent = tuple(set(operands) - needed)
-                reuse = next((slot for slot in spent if self.varies[slot] == BY_BOTH), None)
-                steps.append(Step(operation, operands, result, spent, reuse))
-                needed.update(operands)
+        for result, (operation, operands) in reversed(ordered.items()):
+            spent = tuple(set(operands) - needed)
+            reuse = next((slot for slot in spent if self.varies[slot] == BY_BOTH), None)
+            steps.append(Step(operation, operands, result, spent, reuse))
+            needed.update(operands)
         constants = {slot: self.nominal[slot] for slot in needed if self.varies[slot] == FIXED}
         return Program(constants, self.inputs, steps[::-1], list(outputs))
 
@@ -109,9 +131,10 @@ class Program(NamedTuple):
     def run(self, inputs: Sequence[Complexes]) -> list[Complexes]:
         """Each output, with only the axes that it depends on."""
         slots = self.constants | dict(zip(self.inputs, inputs, strict=True))
-        for operation, operands, result, spent, reuse in self.steps:
-            out = None if reuse is None else slots[reuse]
-            slots[result] = operation(*[slots[slot] for slot in operands], out=out)
-            for slot in spent:
-                del slots[slot]
+        with bulk_arithmetic():
+            for operation, operands, result, spent, reuse in self.steps:
+                out = None if reuse is None else slots[reuse]
+                slots[result] = operation(*[slots[slot] for slot in operands], out=out)
+                for slot in spent:
+                    del slots[slot]
         return [slots[slot] if sign > 0 else -slots[slot] for slot, sign in self.outputs]

@@ -15,6 +15,7 @@ from afe.analysis.tolerance.variation import variations
 from afe.design.design import Design
 from afe.engines.batch import Batch
 from afe.engines.numeric import Complexes, Reals
+from afe.engines.tape import bulk_arithmetic
 from afe.errors import InputError
 
 _DRAWS = 256  # beside the corners, for extremes that lie between them
@@ -76,7 +77,7 @@ def band(
         boards = np.vstack([spread.nominal, corners, spread.draw(0, 0, _DRAWS)])
     else:
         boards = np.vstack([spread.nominal, spread.draw(0, 0, _DRAWS_FOR_COVERAGE)])
-    with np.errstate(all="ignore"):
+    with bulk_arithmetic():
         found = strays(boards[bands(boards).stable])
     tail = (1 - (coverage or 1.0)) / 2
     gain, phase = decibels(nominal), degrees(nominal)

@@ -21,6 +21,7 @@ from afe.analysis.tolerance.variation import variations
 from afe.design.design import Design
 from afe.design.spec import Spec
 from afe.engines.numeric import Reals
+from afe.engines.tape import bulk_arithmetic
 from afe.errors import at
 from afe.tables import parse_choice
 from afe.units import OHM
@@ -83,7 +84,7 @@ class Meter:
         self._bands = PassBands(spread, design.circuit())
         self.gauges: dict[str, Gauge] = {}
         self.absent: dict[str, NoSuchFigure] = {}
-        with np.errstate(all="ignore"):
+        with bulk_arithmetic():
             nominal = self._bands(spread.nominal[None])
         for kind in self.kinds:
             try:
@@ -93,7 +94,7 @@ class Meter:
                 self.absent[kind.name] = absence.with_traceback(None)
 
     def read(self, boards: Reals, only: Collection[str] | None = None) -> Readings:
-        with np.errstate(all="ignore"):
+        with bulk_arithmetic():
             bands = self._bands(boards)
             figures = {"gain": bands.gain, "low_cutoff_hz": bands.low, "high_cutoff_hz": bands.high}
             for name in (*self.gauges, *self.absent):
