@@ -11,6 +11,7 @@ import numpy as np
 
 from afe.errors import InputError
 from afe.parts import Part
+from afe.sizing.cautions import too_little_spread
 from afe.sizing.preference import part_cost
 from afe.sizing.prototypes import Shape
 from afe.sizing.shelf import Column, Columns, Shelf, columns_of, count, rows, spoken
@@ -62,7 +63,10 @@ class Candidates:
 def candidates(task: Task, shelf: Shelf, opamp: Part) -> Candidates:
     if not task.missing:
         return Candidates(columns_of(dict(task.given)), np.zeros(1), np.zeros(1))
-    _require_spread(task, shelf)
+    given = dict(task.given)
+    gain = task.topology.gain(given, task.target.gain)
+    if problem := too_little_spread(task.topology, given, task.q, gain, shelf):
+        raise InputError(problem)
     found = _judged(task, _tried(task, shelf), opamp)
     # What rounding alone explains is no reason to leave the usual ranges.
     if found.nearest > max(_NEAR_ENOUGH, 10 / max(shelf.stock(name).per_decade for name in task.missing)):
@@ -158,28 +162,6 @@ def _judged(task: Task, columns: Columns, opamp: Part) -> Candidates:
     cost = np.log1p(scatter / max(task.tolerances[1], 0.01) ** 2)
     cost += part_cost({name: columns[name] for name in topology.needed}, opamp, task.target.f0)
     return Candidates(columns, miss[stable], cost, miss[~stable].min(initial=math.inf))
-
-
-def _require_spread(task: Task, shelf: Shelf) -> None:
-    given = dict(task.given)
-    if not task.topology.spread or not given.keys() >= set(task.topology.spread):
-        return
-    large, small = task.topology.spread
-    gain = task.topology.gain(given, task.target.gain)
-    least = given[small] * task.topology.least_spread(task.q, gain)
-    if given[large] >= least * (1 - 1e-9):
-        return
-    first, second = sorted((large, small))
-    between = "" if given[first] == given[second] else f" {spoken(first, given[first])} and"
-    stock = shelf.stock(large)
-    larger = [] if stock.exact else stock.between(least, least * 1e6)
-    source = f"{stock.choice} value" if isinstance(stock.choice, str) else "value in stock"
-    raise InputError(
-        f"no real {'resistors' if large[0] == 'C' else 'capacitors'} give Q = {task.q:.3g} with "
-        f"{first} ={between} {second} = {spoken(second, given[second])} at gain {format_value(gain)}. "
-        f"{large} must be at least {spoken(large, least)}"
-        + (f"; {spoken(large, larger[0])} is the next {source}." if larger else ".")
-    )
 
 
 def _no_values(task: Task) -> InputError:

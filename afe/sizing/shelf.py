@@ -43,7 +43,8 @@ class Shelf:
         """Each candidate with each value of `name`; a fine series is thinned."""
         values = values_of(self.stock(name), self.limits(name))
         values = values[:: max(math.ceil(len(values) / _MOST_TRIED), 1)]
-        return _branched(columns, name, np.tile(values, (count(columns), 1)))
+        repeated = {other: np.repeat(column, len(values)) for other, column in columns.items()}
+        return repeated | {name: np.tile(values, count(columns))}
 
     def around(self, columns: Columns, name: str, wanted: Column, each_side: int = 1) -> Columns:
         """Each candidate with the stock values on each side of its `wanted` one, if that is in range."""
@@ -71,16 +72,11 @@ def rows(columns: Columns, chosen: NDArray[Any]) -> Columns:
     return {name: column[chosen] for name, column in columns.items()}
 
 
-def _branched(columns: Columns, name: str, choices: Column) -> Columns:
-    repeated = {other: np.repeat(column, choices.shape[1]) for other, column in columns.items()}
-    return repeated | {name: choices.ravel()}
-
-
 def excess(name: str, value: Any) -> Any:
     """How far a value lies outside its usual range, as the logarithm of a ratio."""
     least, most = USUAL[name[0]]
     return np.log(np.maximum(np.maximum(least / value, value / most), 1))
 
 
-def spoken(name: str, value: float) -> str:
-    return format_value(value, UNITS[name[0]])
+def spoken(name: str, value: float, digits: int = 3) -> str:
+    return format_value(value, UNITS[name[0]], digits)
