@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from afe.circuit.circuit import Circuit
 from afe.circuit.models import expand
 from afe.design.design import Design
 from afe.display import Summarised
-from afe.engines.numeric import Solver
+from afe.engines.numeric import Reals, Solver
 from afe.errors import InputError
 from afe.parts import Caveat
 from afe.stages.notch import Notch
@@ -89,14 +90,25 @@ def _null(solver: Solver, near: float) -> float:
 
 
 def _most_gain(circuit: Circuit, values: dict[str, float], tolerances: dict[str, float], f: float) -> float:
-    """Each part moves H a little in the complex plane; try the corners that push it furthest each way."""
+    """The greatest |H| at a corner of the tolerances.
 
-    def h(shares: dict[str, float]) -> complex:
-        moved = {id: values[id] * (1 + share * tolerances[id]) for id, share in shares.items()}
+    Each part pushes H a little in the complex plane. Start from the best of the corners that push it
+    furthest in some direction, then turn single parts round for as long as that gains.
+    """
+
+    @cache
+    def h(shares: tuple[float, ...]) -> complex:
+        parts = zip(tolerances.items(), shares, strict=True)
+        moved = {id: values[id] * (1 + share * tolerance) for (id, tolerance), share in parts}
         return complex(Solver(circuit.with_values(moved)).ac(f)[0])
 
-    nominal = h({})
-    pushes = np.array([h({id: 1e-3}) - nominal for id in tolerances])
-    directions = np.exp(1j * math.tau * (np.arange(24) + 0.5) / 24)
-    corners = np.unique(np.sign((pushes * directions[:, None]).real), axis=0)
-    return max(abs(h(dict(zip(tolerances, corner, strict=True)))) for corner in corners)
+    def best_of(corners: Reals) -> Reals:
+        return np.asarray(max(corners, key=lambda corner: abs(h(tuple(corner)))))
+
+    each = np.eye(len(tolerances))
+    pushes = np.array([h(tuple(1e-3 * one)) - h(tuple(0 * one)) for one in each])
+    directions = np.exp(1j * math.tau * (np.arange(12) + 0.5) / 12)
+    corner = best_of(np.sign((pushes * directions[:, None]).real))
+    while ((turned := best_of(np.vstack([corner, corner * (1 - 2 * each)]))) != corner).any():
+        corner = turned
+    return abs(h(tuple(corner)))

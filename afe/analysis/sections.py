@@ -1,12 +1,14 @@
 """Each stage's f0 and Q, from the poles of its solved circuit with ideal amplifiers."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby
 from typing import Any, NamedTuple
 
 from afe.circuit.blocks import Modelling
+from afe.circuit.circuit import Circuit
+from afe.circuit.elements import Capacitor
 from afe.circuit.models import expand
 from afe.design.design import Design
 from afe.display import Summarised
@@ -46,25 +48,31 @@ def sections(design: Design) -> Sections:
 
 def _corners(design: Design, name: str) -> list[Corner]:
     try:
-        solver = Solver(expand(design.circuit(name, name), Modelling(ideal=True)))
-        poles = _in_transfer(solver, [p for p in solver.poles() if p.element.startswith(f"{name}.")])
+        circuit = expand(design.circuit(name, name), Modelling(ideal=True))
+        pattern = re.compile(rf"{re.escape(name)}\.(\d+)\.")
+        numbers = {c.id: int(found[1]) for c in circuit.of(Capacitor) if (found := pattern.match(c.id))}
+        if numbers:
+            return [c for number in sorted(set(numbers.values())) for c in _section(circuit, numbers, number)]
+        solver = Solver(circuit)
+        own = [pole for pole in solver.poles() if pole.element.startswith(f"{name}.")]
+        return [_corner(pole) for pole in _in_transfer(solver, own)]
     except CircuitError:
         return []
 
-    def section(pole: Pole) -> int:
-        number, dot, _ = pole.element.removeprefix(f"{name}.").partition(".")
-        return int(number) if dot and number.isdecimal() else 0
 
-    corners = []
-    for number, members in groupby(sorted(poles, key=section), section):
-        group = list(members)
-        if number and len(group) == 2 and not any(pole.s.imag for pole in group):  # a Q under one half
-            slow, fast = (-pole.s.real for pole in group)
-            omega = math.sqrt(abs(slow * fast))
-            corners.append(Corner(omega / math.tau, omega / (slow + fast)))
-        else:
-            corners += [Corner(float(pole.frequency), pole.q if pole.s.imag else None) for pole in group]
-    return corners
+def _section(circuit: Circuit, numbers: dict[str, int], number: int) -> list[Corner]:
+    """Ideal amplifiers keep sections apart, so with the others' capacitors at zero its poles are left."""
+    others = {id: 0.0 for id in numbers if numbers[id] != number}
+    poles = [pole for pole in Solver(circuit.with_values(others)).poles() if pole.element in numbers]
+    if len(poles) != 2:
+        return [_corner(pole) for pole in poles]
+    slow, fast = (-pole.s.real for pole in poles)  # two real poles: a Q under one half
+    omega = math.sqrt(slow * fast)
+    return [Corner(omega / math.tau, omega / (slow + fast))]
+
+
+def _corner(pole: Pole) -> Corner:
+    return Corner(float(pole.frequency), pole.q if pole.s.imag else None)
 
 
 def _in_transfer(solver: Solver, poles: list[Pole]) -> list[Pole]:
@@ -74,7 +82,7 @@ def _in_transfer(solver: Solver, poles: list[Pole]) -> list[Pole]:
     """
     kept: list[Pole] = []
     for pole in poles:
-        near, far = (abs(transfer_at(solver, pole.s * (1 + gap))) for gap in (1e-5, 1e-4))
+        near, far = (abs(transfer_at(solver, pole.s * (1 + gap))) for gap in (1e-4, 1e-3))
         twins = sum(abs(other.s / pole.s - 1) < 1e-6 for other in kept)
         if near > far * 10 ** (twins + 0.5):
             kept.append(pole)

@@ -83,7 +83,7 @@ def iamp_stage_v01(
     hertz = _frequencies(np.linspace(0, 200, 20001) if f is None else f)
     rg, cg = _number("Rg", Rg, OHM), _number("Cg", Cg, "F")
     s = 2j * np.pi * hertz
-    h = np.asarray(1 + 2 * _AD620_FEEDBACK * s * cg / (1 + s * rg * cg))
+    h: Complexes = np.asarray(1 + 2 * _AD620_FEEDBACK * s * cg / (1 + s * rg * cg), complex)
     if plot or ax is not None:
         series = [Series("ideal", hertz.ravel(), np.abs(h).ravel())]
         if (rg, cg) == (_BENCH_RG, _BENCH_CG):

@@ -179,7 +179,7 @@ def _no_values(task: Task) -> InputError:
 def _too_touchy(task: Task) -> InputError:
     resistors, capacitors = (format_value(tolerance, "%") for tolerance in task.tolerances)
     return InputError(
-        f"at gain {format_value(task.target.gain)} and Q = {task.q:.3g}, {resistors} resistors and {capacitors} "
-        "capacitors can make it oscillate. Move gain to a gain stage, use topology = "
+        f"at gain {format_value(task.target.gain)} and Q = {task.q:.3g}, {resistors} resistors and "
+        f"{capacitors} capacitors can make it oscillate. Move gain to a gain stage, use topology = "
         '"multiple-feedback", give fewer values, or set a tighter capacitor_tolerance on this stage.'
     )

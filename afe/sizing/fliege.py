@@ -47,7 +47,7 @@ def size(
     best: tuple[float, dict[str, float]] | None = None
     for wide in (False, True):
         reach = Shelf(shelf.resistors, shelf.capacitors, wide)
-        columns = _with_divider(_with_timing(columns_of(values), frequency, reach), q, reach)
+        columns = _with_divider(_with_timing(values, frequency, q, reach), q, reach)
         if count(columns):
             miss, cost = _judged(columns, frequency, q, opamp)
             row = int(np.argmin(np.round(np.log(miss) + cost / 2, 3)))
@@ -70,14 +70,17 @@ def _feedback(v: dict[str, float], shelf: Shelf, opamp: Part) -> dict[str, float
     return {"RF": rf, "RG": rg}
 
 
-def _with_timing(columns: Columns, frequency: float, shelf: Shelf) -> Columns:
+def _with_timing(v: dict[str, float], frequency: float, q: float | None, shelf: Shelf) -> Columns:
     """Values near the balanced ones, C2 = C1 and R1 = R2; the last that is free sets the frequency."""
-    w = math.tau * frequency
+    w, k, columns = math.tau * frequency, v["RF"] / v["RG"], columns_of(v)
+    ra = v.get("RA") or v.get("RB", 0) / k
+    if q and ra and "C1" not in v and any(name not in v for name in TIMING[1:]):
+        columns = shelf.around(columns, "C1", np.array(q * (1 + 1 / k) / (w * ra)), 2)
     free = shelf.coarsest_first(name for name in TIMING if name not in columns)
     for name in free[:-1]:
         kin = [columns[other] for other in TIMING if other in columns and other[0] == name[0]]
         others = [columns[other] for other in TIMING if other in columns and other[0] != name[0]]
-        if name == free[0]:
+        if name == free[0] and count(columns) == 1:
             columns = shelf.every(columns, name)
         else:
             reach = max(round(min(shelf.stock(name).per_decade, 96) / 6), 2)

@@ -31,4 +31,5 @@ EQUAL = {"C1": "10n", "C2": "10n", "R1": "10k", "R2": "10k"}
 )
 def test_corners(stage, expected):
     (found,) = sections(afe.Design([stage])).by_stage.values()
-    assert [tuple(corner) for corner in found] == [pytest.approx(corner, rel=1e-5) for corner in expected]
+    assert [corner.f0_hz for corner in found] == pytest.approx([f0 for f0, _ in expected])
+    assert [corner.q for corner in found] == [q and pytest.approx(q) for _, q in expected]

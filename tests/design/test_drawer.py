@@ -39,7 +39,7 @@ def test_files_as_people_save_them(tmp_path, text, encoding):
         ("4,7k,10k", "Ω", "line 1: '4' may be"),
         ("value\n1,000\n", "Ω", "line 2: .*ambiguous"),
         ("value,qty\n4,7k,3\n", "Ω", "line 2: has more cells"),
-        ("10k\n22x\n", "Ω", "line 2: '22x' is not a resistance"),
+        ("10k\n22z\n", "Ω", "line 2: '22z' is not a resistance"),
         ("10k\n-22k\n", "Ω", "line 2: .*negative"),
         ("capacitors\n100\n", "F", "line 2: .*Give its unit"),
         ("10k\n", "F", "lists no capacitors"),
@@ -54,7 +54,8 @@ def test_what_is_unclear_is_refused(tmp_path, text, unit, message):
 def test_a_design_file_names_its_drawer(tmp_path):
     saved(tmp_path, "11.3k\n22.6k\n47n\n100n\n200n\n")
     path = tmp_path / "design.toml"
-    text = '[defaults]\nresistors = "drawer.csv"\n[[stage]]\ntype = "low-pass"\ncutoff = 100\ncapacitors = "drawer.csv"'
+    text = '[defaults]\nresistors = "drawer.csv"\n'
+    text += '[[stage]]\ntype = "low-pass"\ncutoff = 100\ncapacitors = "drawer.csv"'
     path.write_text(text)
     # R = 1/(√2·2π·100 Hz·100 nF) = 11.25 kΩ
     assert sorted(afe.load(path).components.values()) == [100e-9, 200e-9, 11.3e3, 11.3e3]

@@ -76,7 +76,9 @@ def test_complex_resistors_warn_and_still_give_h(capsys):
     with pytest.warns(afe.AfeWarning, match="C2 must be at least 136 nF; 150 nF"):
         h = LO(F, 600, 1, 68e-9)
     np.testing.assert_allclose(h, butterworth(2, 600), rtol=1e-4)
-    assert "R1=2.7583" in capsys.readouterr().out  # Octave: 2758.30 − 2758.35j
+    assert float(capsys.readouterr().out.split("R1=")[1].split()[0]) == pytest.approx(
+        2758.30, abs=0.005
+    )  # Octave
 
 
 @pytest.mark.parametrize(

@@ -35,7 +35,7 @@ def test_any_subset_of_values_may_be_given():
         design = afe.Design([afe.Notch(60, 4, **given)], resistors="exact", capacitors="exact")
         assert design.sized[0].given().items() >= given.items()
         np.testing.assert_allclose(
-            Solver(design.circuit()).ac(f), textbook(f, 60, 4), atol=0.01, err_msg=names
+            Solver(design.circuit()).ac(f), textbook(f, 60, 4), atol=1e-6, err_msg=names
         )
 
 
