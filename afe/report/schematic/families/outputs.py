@@ -1,0 +1,54 @@
+"""What reads the signal: the Schmitt trigger and the converter."""
+
+from afe.circuit.elements import REFERENCE
+from afe.report.schematic import symbols
+from afe.report.schematic.geometry import DOWN, LEFT, RIGHT
+from afe.report.schematic.sheet import Draft, part_name, value
+from afe.stages.adc import ADC, has_pga
+from afe.stages.schmitt import Schmitt
+
+
+def schmitt(draft: Draft, stage: Schmitt) -> None:
+    """The signal comes in on the upper pin, and the level on the lower."""
+    sheet = draft.sheet()
+    if stage.level is not None:
+        draft.relabel("level", "adjustable" if stage.adjustable else "level", value(stage.level, "V"))
+    sheet.enter(0, 0)
+    if stage.inverting:
+        sheet.put("U", 13, 2, flip=True)
+        sheet.put("R1", 6, 9)
+        sheet.put("R2", 18, 9, LEFT)
+    else:
+        sheet.put("U", 13, 0)
+        sheet.put("R1", 6, 0)
+        sheet.put("R2", 18, -4, LEFT)
+    sheet.put("R3", 4, 4, DOWN, flip=True)
+    sheet.put("R4", 4, 10, DOWN, flip=True)
+    sheet.put("level", 4, 10, DOWN, flip=True) if stage.inverting else sheet.put(
+        "level", 11, 3, DOWN, flip=True
+    )
+    sheet.port(draft.id("out"), 22, 1, RIGHT, "TRIG")
+    trips = stage.trip_points(draft.design.context(stage))
+    sheet.notes.append(f"Trips at {value(trips.rising, 'V')} rising and {value(trips.falling, 'V')} falling.")
+
+
+def adc(draft: Draft, stage: ADC) -> None:
+    sheet, pga = draft.sheet(), has_pga(stage.find_part(draft.design.library))
+    lines = part_name(stage.part or "")
+    lines += [f"{stage.bits} bits"] if stage.bits else []
+    lines += [value(stage.rate, "S/s")] if stage.rate else []
+    lines += [f"PGA gain {stage.gain:g}"] if pga else []
+    if stage.range:
+        span = " to ".join(value(end, "V") for end in stage.range)
+        lines.append(f"{span} after it" if pga else span)
+    draft.items.clear()  # the PGA's model is inside the part
+    if pga or draft.input.n:
+        draft.add("U", symbols.DIFFERENTIAL_CONVERTER, (draft.input.p, draft.input.n or REFERENCE), *lines)
+    else:
+        draft.add("U", symbols.CONVERTER, [draft.input.p], *lines)
+    sheet.put("U", 2, 0)
+    sheet.enter(0, 0)
+    sheet.port(draft.input.n, 0, 2, LEFT)
+    if pga and stage is not draft.design.sized[-1]:
+        sheet.port(draft.output.p, 4, 6)
+        sheet.notes.append("The later stages are simulated from the PGA's output, which is inside the part.")
