@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -40,7 +41,7 @@ def _near_file(path: Path) -> str:
 
 
 def decode(data: bytes) -> str:
-    """Text from UTF-8, UTF-16 or Windows-1252, with or without a mark, and with `\\n` line ends."""
+    """Text from UTF-8, UTF-16 or a Windows code page, with or without a mark, and with `\\n` line ends."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     head = data[:1000]
     if encoding is None and head.count(0) > len(head) / 4:
@@ -48,7 +49,9 @@ def decode(data: bytes) -> str:
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
-        text = data.decode(encoding or "cp1252", errors="replace")
+        # Whole words of high bytes are Cyrillic; Western text has only an accent here and there.
+        page = "cp1251" if re.search(rb"[\xe0-\xff]{5}", data[:10_000]) else "cp1252"
+        text = data.decode(encoding or page, errors="replace")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
