@@ -1,59 +1,163 @@
 """Everything that is known of a design, as one result and as JSON."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import asdict, dataclass, fields
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from afe.analysis.cmrr import Cmrr, cmrr
+from afe.analysis.converter import Converter, converter
+from afe.analysis.gain_table import GainTable, gain_tables
+from afe.analysis.headroom import Headroom, headroom
+from afe.analysis.impedance import InputImpedance, input_impedance
+from afe.analysis.leakage import Leakage, leakage
+from afe.analysis.mains import Hum, hum
 from afe.analysis.noise import Noise, noise
+from afe.analysis.notch import NotchDepth, notch_depth
+from afe.analysis.power import Power, power
+from afe.analysis.psrr import Psrr, psrr
+from afe.analysis.regulators import Regulation, regulators
 from afe.analysis.response import Response, response
+from afe.analysis.schmitt import Trips, triggers
+from afe.analysis.sections import Sections, sections
 from afe.analysis.spice import SpiceCheck
+from afe.analysis.step import GroupDelay, StepResponse, group_delay, step_response
+from afe.analysis.tolerance import Tolerance
+from afe.bench.compare import Comparison, compare
+from afe.bench.measured import Agreement, compare_measured
 from afe.design.design import Design
 from afe.display import Summarised
-from afe.errors import CircuitError
+from afe.errors import CircuitError, InputError
+from afe.parts import Caveat
+from afe.report.summary import rows, wrapped
+from afe.review import Finding, Review, review
+from afe.stages.notch import Notch
+
+if TYPE_CHECKING:  # SymPy is slow to load, and `check` has no use for it
+    from afe.report.symbolic import SymbolicCheck
 
 FORMAT = 1
 T = TypeVar("T")
 
+# These keep their keys, each null, for a circuit that has no figures.
 _KEYS = {
     "response": "gain nominal_gain low_cutoff_hz high_cutoff_hz frequency_hz gain_db phase_deg",
     "noise": "band_hz input_rms_v input_peak_to_peak_v output_rms_v sources",
-    "cmrr": "at_hz typical_db minimum_db system_db",
+    "cmrr": "at_hz typical_db minimum_db system_db ecg_test_db",
 }
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Results(Summarised):
+    """Each analysis's result, under its JSON key. One is None where the circuit has no such figures.
+
+    `spice`, `symbolic` and `tolerance` are None from `check`: only a report runs them.
+    """
+
     design: Design
-    fault: str | None
+    review: Review
     response: Response | None
     noise: Noise | None
     cmrr: Cmrr | None
+    power: Power
+    bench: tuple[Comparison, ...]
+    measured: tuple[Agreement, ...]
+    sections: Sections
+    group_delay: GroupDelay | None
+    step: StepResponse | None
+    notches: tuple[NotchDepth, ...]
+    gain_tables: tuple[GainTable, ...]
+    headroom: Headroom | None
+    input_impedance: InputImpedance | None
+    hum: Hum | None
+    psrr: Psrr | None
+    leakage: Leakage
+    regulators: tuple[Regulation, ...]
+    converter: Converter | None
+    triggers: tuple[Trips, ...]
     spice: SpiceCheck | None = None
-    passed: bool = True
+    symbolic: "SymbolicCheck | None" = None
+    tolerance: Tolerance | None = None
+
+    @property
+    def components(self) -> dict[str, float]:
+        return self.design.components
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        return self.review.findings
+
+    @property
+    def passed(self) -> bool:
+        """Whether the review found no error."""
+        return self.review.passed
+
+    @property
+    def caveats(self) -> dict[str, tuple[Caveat, ...]]:
+        """The unverified or missing figures, by the key of each result that rests on them."""
+        found = {}
+        for name, result in self._analyses():
+            members = result if isinstance(result, tuple) else (result,)
+            if caveats := {caveat for member in members for caveat in getattr(member, "caveats", ())}:
+                found[name] = tuple(sorted(caveats))
+        return found
+
+    def _analyses(self) -> Iterator[tuple[str, Any]]:
+        return ((f.name, getattr(self, f.name)) for f in fields(self) if f.name not in ("design", "review"))
 
     def to_dict(self) -> dict[str, Any]:
-        data: dict[str, Any] = {"format": FORMAT, "components": self.design.components}
-        for name, keys in _KEYS.items():
-            data[name] = getattr(self, name).to_dict() if getattr(self, name) else dict.fromkeys(keys.split())
-        data["spice"] = self.spice and self.spice.to_dict()
-        return data | {"power": {"current_a": None}, "bench": [], "measured": [], "findings": []}
+        data: dict[str, Any] = {"format": FORMAT, "name": self.design.name, "components": self.components}
+        data["origins"] = {id: self.design.origin(id) for id in self.components}
+        data |= self.review.to_dict()
+        for name, result in self._analyses():
+            if result is None:
+                data[name] = dict.fromkeys(_KEYS[name].split()) if name in _KEYS else None
+            else:
+                data[name] = [r.to_dict() for r in result] if isinstance(result, tuple) else result.to_dict()
+        data["caveats"] = {name: [asdict(caveat) for caveat in found] for name, found in self.caveats.items()}
+        return data | {"files": None}
 
     def summary(self) -> tuple[str, Sequence[tuple[str, str]]]:
-        parts = (self.response, self.noise, self.cmrr)
-        return self.design.name or "Design", [row for part in parts if part for row in part.summary()[1]]
+        return self.design.name or "Design", list(rows(self))
+
+    def __repr__(self) -> str:
+        return wrapped(*self.summary())
 
 
 def check(design: Design) -> Results:
-    try:
-        solved, fault = response(design), None
-    except CircuitError as error:
-        solved, fault = None, str(error)
-    return Results(design, fault, solved, existing(noise, design), existing(cmrr, design))
+    """Every figure of a design, its bench data beside the model, and the review's findings.
+
+    It needs no ngspice, and answers for an unstable or floating circuit too.
+    """
+    if not isinstance(design, Design):
+        raise InputError(f"{design!r} is not a design; open a file or a board with afe.load first.")
+    notches = (existing(notch_depth, design, s.name) for s in design.sized if isinstance(s, Notch))
+    return Results(
+        design=design,
+        bench=compare(design),
+        measured=compare_measured(design),
+        review=review(design),
+        response=existing(response, design),
+        noise=existing(noise, design),
+        cmrr=existing(cmrr, design),
+        power=power(design),
+        sections=sections(design),
+        group_delay=existing(group_delay, design),
+        step=existing(step_response, design),
+        notches=tuple(filter(None, notches)),
+        gain_tables=gain_tables(design),
+        headroom=existing(headroom, design),
+        input_impedance=existing(input_impedance, design),
+        hum=existing(hum, design),
+        psrr=existing(psrr, design),
+        leakage=leakage(design),
+        regulators=regulators(design),
+        converter=existing(converter, design),
+        triggers=existing(triggers, design) or (),
+    )
 
 
 def existing(analysis: Callable[..., T], *arguments: Any, **options: Any) -> T | None:
-    """An analysis's result, or None for a circuit that has no such figures."""
+    """An analysis's result, or None for a circuit that has no such figures. The review says why."""
     try:
         return analysis(*arguments, **options)
     except CircuitError:

@@ -6,15 +6,19 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
+from afe.analysis.schmitt import triggers
 from afe.analysis.spice import netlist, spice_check
+from afe.analysis.tolerance import tolerance
 from afe.bench.embed import embedded
 from afe.design.design import Design
 from afe.design.file import dumps
 from afe.display import to_json
 from afe.errors import AfeWarning, NgspiceMissingError
+from afe.report.bom import bill, to_csv
 from afe.report.folder import RESULTS, fingerprint, require_apart, write_folder
 from afe.report.page import render
 from afe.report.results import Results, check, existing
+from afe.report.symbolic import symbolic_check
 
 PAGE, DECK, BILL, DESIGN = "report.html", "circuit.cir", "bom.csv", "design.toml"
 FILES = (PAGE, RESULTS, DECK, BILL, DESIGN)
@@ -34,15 +38,27 @@ def write_report(
     The design's bench files and the paths in `keep` never are.
     """
     folder = Path(folder)
-    require_apart(folder, FILES, map(Path, [*keep, *(entry.file for entry in design.bench if entry.file)]))
     results = check(design)
-    if results.response:
-        try:
-            results = replace(results, spice=spice_check(design))
-        except NgspiceMissingError as error:
-            warnings.warn(f"the results are not confirmed: {error}", AfeWarning, stacklevel=2)
-    files = {DECK: existing(netlist, design) or _NO_DECK, BILL: "", DESIGN: dumps(embedded(design).filled())}
-    files[PAGE] = render(results)
-    files[RESULTS] = to_json(results.to_dict() | {"files": {n: fingerprint(t) for n, t in files.items()}}) + "\n"
-    write_folder(folder, files, overwrite)
+    require_apart(folder, FILES, map(Path, [*keep, *(entry.file for entry in design.bench if entry.file)]))
+    results, design_file = _in_full(results), dumps(embedded(design).filled())
+    files = {
+        PAGE: render(results, fingerprint(design_file)),
+        DECK: existing(netlist, design) or _NO_DECK,
+        BILL: to_csv(bill(design)),
+        DESIGN: design_file,
+    }
+    prints = {name: fingerprint(text) for name, text in files.items()}
+    write_folder(folder, files | {RESULTS: to_json(results.to_dict() | {"files": prints}) + "\n"}, overwrite)
     return results
+
+
+def _in_full(results: Results) -> Results:
+    """With the other two engines and the tolerances, which `check` leaves out."""
+    design = results.design
+    try:
+        if results.response:
+            results = replace(results, spice=spice_check(design), triggers=triggers(design, spice=True))
+    except NgspiceMissingError as error:
+        message = f"{error} The report is written without it."
+        warnings.warn(message, AfeWarning, stacklevel=3)
+    return replace(results, symbolic=symbolic_check(design), tolerance=existing(tolerance, design))

@@ -1,0 +1,1 @@
+"""What each chart shows, described once for matplotlib and for the page."""

@@ -1,0 +1,92 @@
+"""The few figures that a reader wants first, each with the limits of `[spec]` that bear on it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from afe.report.words import NONE, capitalised, counted, shown, span
+from afe.review import Review, Verdict
+from afe.stages.adc import ADC, has_pga
+from afe.units import OHM, to_db
+
+if TYPE_CHECKING:
+    from afe.report.results import Results
+
+
+@dataclass(frozen=True)
+class Figure:
+    """`key` is that of its limit in `[spec]`, and `verdict` the review's on it, if the design has one."""
+
+    label: str
+    text: str
+    detail: str = ""
+    key: str = ""
+    verdict: Verdict | None = None
+
+
+def figures(results: "Results") -> list[Figure]:
+    verdicts = {verdict.key: verdict for verdict in results.review.spec}
+    found = [replace(f, verdict=verdicts.pop(f.key, None)) for f in (*_signal(results), *_around(results))]
+    rest = [Figure(capitalised(v.label), v.value_text, v.remark, v.key, v) for v in verdicts.values()]
+    return found + rest
+
+
+def outcome(review: Review) -> str:
+    """Such as "1 error, 2 warnings"."""
+    severities = [finding.severity for finding in review.findings]
+    counts = [counted(severities.count(word), word) for word in dict.fromkeys(severities)]
+    counts += [f"{len(review.waived)} waived"] if review.waived else []
+    return ", ".join(counts) or "no findings"
+
+
+def _signal(results: "Results") -> Iterator[Figure]:
+    if not (response := results.response):
+        return
+    nominal = f"; {shown(response.nominal_gain, digits=4)} nominal" if response.nominal_gain else ""
+    yield Figure("Gain", shown(response.gain, digits=4), f"{to_db(response.gain):.2f} dB{nominal}", "gain")
+    for label, key, edge, lacking in (
+        ("Low cutoff", "low_cutoff", response.low_cutoff_hz, "the band reaches DC"),
+        ("High cutoff", "high_cutoff", response.high_cutoff_hz, "the band has no upper end"),
+    ):
+        yield Figure(label, shown(edge, "Hz", 4) if edge else "none", "at −3.01 dB" if edge else lacking, key)
+    yield from _noise(results)
+    if cmrr := results.cmrr:
+        grades = {"guaranteed": cmrr.minimum_db, "typical": cmrr.typical_db, "system": cmrr.system_db}
+        known = [(f"{level:.1f} dB", grade) for grade, level in grades.items() if level is not None]
+        if known:
+            (text, grade), *others = known
+            detail = "; ".join([grade, *map(" ".join, others)])
+            yield Figure(f"CMRR at {shown(cmrr.at_hz, 'Hz')}", text, detail, "min_cmrr")
+
+
+def _noise(results: "Results") -> Iterator[Figure]:
+    noise, converter, design = results.noise, results.converter, results.design
+    if noise is None:
+        return
+    total = converter.total_rms_v if converter else None
+    # A converter with its own amplifier is the front end: the analog path alone would flatter it.
+    if converter and any(isinstance(s, ADC) and has_pga(s.find_part(design.library)) for s in design.sized):
+        text = f"{shown(total, 'V')} rms" if total else NONE
+        detail = f"{span(*converter.noise_band_hz, 'Hz')}, with the converter's"
+    else:
+        text = f"{shown(noise.input_rms_v, 'V')} rms"
+        detail = f"{shown(noise.input_peak_to_peak_v, 'V')} p-p; {span(*noise.band_hz, 'Hz')}"
+        detail += f"; {shown(total, 'V')} rms with the converter's" if total else ""
+    yield Figure("Input noise", text, detail, "max_noise")
+
+
+def _around(results: "Results") -> Iterator[Figure]:
+    impedance, room, power = results.input_impedance, results.headroom, results.power
+    if impedance and impedance.differential_ohm:
+        text, detail = shown(impedance.differential_ohm, OHM), f"at {shown(impedance.at_hz, 'Hz')}"
+        yield Figure("Input impedance", text, detail, "min_input_impedance")
+    if room and room.max_signal_v is not None:
+        offset = "any" if room.max_offset_v is None else f"up to {shown(room.max_offset_v, 'V')} of"
+        detail = (
+            f"peak; {offset} electrode offset" if room.max_signal_v else "a node is past its limit at rest"
+        )
+        yield Figure("Largest signal", shown(room.max_signal_v, "V"), detail)
+    if power.current_a is not None:
+        partial = any(caveat.standing == "missing" for caveat in power.caveats)
+        detail = f"{shown(power.power_w, 'W')} at rest" + "; some parts' is not known" * partial
+        yield Figure("Supply current", shown(power.current_a, "A"), detail, "max_current")

@@ -1,0 +1,36 @@
+"""Gain and phase, group delay, step response, notches and gain settings."""
+
+from typing import Any
+
+from afe.analysis.response import response
+from afe.analysis.tolerance import band
+from afe.bench.compare import Comparison
+from afe.design.design import Design
+from afe.report.charts import timing
+from afe.report.charts.bode import bode
+from afe.report.results import Results, existing
+
+TITLE = "Gain and phase"
+
+
+def content(results: Results) -> dict[str, Any] | None:
+    design, built = results.design, results.response
+    if built is None:
+        return None
+    chart = bode(
+        built,
+        [found.measured for found in results.bench if _is_whole_chain(design, found)],
+        ideal=existing(response, design, frequency=built.frequency_hz, ideal=True),
+        spice=results.spice.sweep if results.spice else None,
+        band=existing(band, design, built.frequency_hz),
+    )
+    return {
+        "bode": chart,
+        "delay": results.group_delay and timing.group_delay(results.group_delay),
+        "step": results.step and timing.step(results.step),
+    }
+
+
+def _is_whole_chain(design: Design, found: Comparison) -> bool:
+    entry = found.entry
+    return found.kind == "sweep" and not entry.set and design.run(entry.from_, entry.to) == design.sized

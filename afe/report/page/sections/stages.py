@@ -1,0 +1,31 @@
+"""Each stage's H(s), its corners and its notes."""
+
+from typing import Any
+
+from afe.report.designators import designators
+from afe.report.formula import formulas, matched_legs
+from afe.report.results import Results
+
+TITLE = "Stages"
+
+
+def content(results: Results) -> dict[str, Any] | None:
+    design, symbolic = results.design, results.symbolic
+    if symbolic is None:
+        return None
+    names, values, stages = designators(design), design.components, []
+    for stage in design.sized:
+        h, pairs = symbolic.by_stage.get(stage.name), []
+        if h is not None:
+            h, pairs = matched_legs(h, values)
+        stages.append(
+            {
+                "stage": stage,
+                "gain": stage.nominal_gain(design.context(stage)),
+                "corners": results.sections.by_stage.get(stage.name, []),
+                "formulas": [] if h is None or h == 1 else formulas(h, values, names),
+                "matched": [f"{names[n]} = {names[p]}" for p, n in pairs],
+                "lacking": symbolic.lacking.get(stage.name),
+            }
+        )
+    return {"stages": stages}
