@@ -16,7 +16,7 @@ from afe.engines.tape import bulk_arithmetic
 
 _POINTS = 32_000  # draws × frequencies in one step: enough to hide Python's overhead, and still in cache
 _LARGE = 30_000_000  # bytes
-_RESIDUAL = 1e-10
+_RESIDUAL = 1e-8
 _ROUNDING = 1e-15
 
 

@@ -38,7 +38,12 @@ class BatchPoles:
             a[:, stamp.row, stamp.column] += scale * value[stamp.element.id] ** stamp.power
         rows = 1 / np.abs(a[0]).max(axis=1, keepdims=True)
         a *= rows
-        coupling = self._places.T @ np.linalg.solve(a, rows * self._places)
+        try:
+            coupling = self._places.T @ np.linalg.solve(a, rows * self._places)
+        except np.linalg.LinAlgError:  # a draw with no solution gets poles at zero: it never settles
+            if len(values) == 1:
+                return np.zeros((1, len(self._stores)), complex)
+            return np.vstack([self._poles(half) for half in np.array_split(values, 2)])
         root = np.sqrt([np.broadcast_to(value[store.id], len(values)) for store in self._stores]).T
         signs = np.array([-1 if isinstance(store, Inductor) else 1 for store in self._stores])
         found = np.linalg.eigvals((signs * root)[:, :, None] * coupling * root[:, None, :]).astype(complex)

@@ -20,7 +20,8 @@ from afe.engines.mna import Equations
 from afe.engines.numeric import Complexes, Reals
 from afe.engines.tape import BY_BOTH, BY_FREQUENCY
 
-_ACCURACY = 1e-8
+_H_MISS = 2e-7  # as a share of the peak gain
+_D_MISS = 1e-4  # far more: at high frequencies N and D share a rounding error, which H is free of
 _RESCALE_EVERY = 8  # pivots; a longer product could overflow
 
 
@@ -92,13 +93,14 @@ class Rational:
                 d *= pivot
                 if k % _RESCALE_EVERY == 0:
                     d *= self._rescale[k // _RESCALE_EVERY]
-            misses = []
+            predicted = []
             for place, ratio in ((weights[:2, :, part], h * d), (weights[2:, :, part], d)):
                 weighted = ratio[:-1] * self._scale[:, None]
                 place[0], place[1] = weighted.real, weighted.imag / f[:-1]
                 real, imaginary = np.einsum("cpk,pkd->cd", self._on_check.reshape(2, 2, -1), place)
-                misses.append(np.abs(real + 1j * imaginary - ratio[-1]))
-            sound[part] = np.maximum(misses[0] / self._peak, misses[1]) <= _ACCURACY * np.abs(d[-1])
+                predicted.append(real + 1j * imaginary)
+            sound[part] = np.abs(predicted[1] / d[-1] - 1) <= _D_MISS
+            sound[part] &= np.abs(predicted[0] / predicted[1] - np.atleast_2d(h)[-1]) <= _H_MISS * self._peak
         return Fits(self._nodes, weights), sound
 
     def sweep(self, fits: Fits) -> tuple[Reals, NDArray[np.bool_]]:
@@ -134,7 +136,7 @@ def _nodes(f: Reals, log_d: Complexes, h: Complexes, most: int) -> list[int]:
     while len(picked) < min(most, len(f) - 1):
         picked.append(int(np.argmax(score)))
         score += np.log(np.abs(f**2 - f[picked[-1]] ** 2))
-        if _miss(f, log_d, h, picked) < _ACCURACY / 10:
+        if _miss(f, log_d, h, picked) < _D_MISS:
             break
     passing = np.abs(h) >= np.abs(h).max() / 10
     passing[picked] = False

@@ -26,7 +26,6 @@ class NoiseGauge(Gauge):
         circuit, self.caveats = modelled(design.circuit()), caveats(design.circuit(), NOISE)
         self._band, self._primitives = design.spec.noise_band, Primitives(spread, circuit)
         low, high = self._limits(nominal)[:, 0]
-        self._panels = math.ceil((high - low) / _PANEL)
         self._batch = Batch(circuit, self._primitives.ids, np.exp(np.linspace(low - 1, high + 1, 20)))
         self._resistors = [resistor for resistor in circuit.of(Resistor) if resistor.noisy]
         self._others = circuit.of(NoiseSource)
@@ -60,7 +59,7 @@ class NoiseGauge(Gauge):
     def _edges(self, bands: Bands) -> Reals:
         """Each board's Gauss-Legendre panels, which narrow towards its resonances."""
         low, high = self._limits(bands)
-        edges = [np.linspace(low, high, self._panels + 1)]
+        edges = [np.linspace(low, high, math.ceil((high - low).max() / _PANEL) + 1)]
         for centre, width in zip(*resonances(bands.ringing), strict=True):
             if ((centre > low - 1) & (centre < high + 1)).any():
                 count = int(np.clip(-np.log(width.min()) + 2, 2, 8))

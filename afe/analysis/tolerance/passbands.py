@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from afe.analysis.passband import intended, passband, search_grid
 from afe.analysis.stability import FAST, require_stable
 from afe.analysis.tolerance.draws import Primitives, Spread
-from afe.analysis.tolerance.search import Curves, band_edges, peak_power
+from afe.analysis.tolerance.search import Curves, pass_bands
 from afe.analysis.tolerance.variation import modelled
 from afe.circuit.blocks import Modelling
 from afe.circuit.circuit import Circuit
@@ -76,7 +76,10 @@ class PassBands:
             passband(circuit)  # which says so, if no signal reaches the output
         ratios = [math.log(v.high / v.low) for v in spread.variations if v.passive]
         reach = 2 * max(ratios, default=0.0) + 1e-9  # how far the band can move
-        self._span = math.log(wanted[0]) - reach, math.log(wanted[-1]) + reach
+        self._span = (
+            math.log(wanted[0]) - reach if wanted[0] > f[0] else -math.inf,
+            math.log(wanted[-1]) + reach if wanted[-1] < f[-1] else math.inf,
+        )
 
     def __call__(self, boards: Reals) -> Bands:
         model, values = self.model, self.model.primitives(boards)
@@ -86,32 +89,35 @@ class PassBands:
         stable = ~self._latches(boards)
         ringing = np.repeat(self._ringing[:, None], len(boards), axis=1)
 
-        if (wild := np.flatnonzero(stable & ~(tame & sound))).size:
+        if (wild := np.flatnonzero(stable & ~(tame & sound & np.isfinite(figures[0])))).size:
             poles = model.poles_of(values[wild])
             stable[wild] = (Pole(cast(complex, poles), "").stable | np.isnan(poles)).all(axis=1)
-            wild, own = wild[stable[wild]], _ringing(poles[stable[wild]], len(ringing))
+            wild, poles = wild[stable[wild]], poles[stable[wild]]
+            own = _ringing(poles, len(ringing))
             ringing = np.vstack([ringing, np.full((len(own) - len(ringing), len(boards)), -1 + 0j)])
             ringing[:, wild] = own
-            for part in pieces(len(wild), len(self._log_f) // 4):
-                figures[:, wild[part]] = self._search_around(fits.take(wild[part]), own[:, part])
-        for board in np.flatnonzero(stable & ~(sound & np.isfinite(figures[0]))):
-            plain = _Plain(Solver(with_draw(model.circuit, model.primitives.ids, values[board])))
-            figures[:, [board]] = self._search_around(plain, ringing[:, [board]])
+            for part in pieces(len(wild), len(self._log_f)):
+                figures[:, wild[part]] = self._search_around(fits.take(wild[part]), poles[part])
+            for k in np.flatnonzero(~(sound & np.isfinite(figures[0]))[wild]):
+                plain = _Plain(Solver(with_draw(model.circuit, model.primitives.ids, values[wild[k]])))
+                figures[:, wild[[k]]] = self._search_around(plain, poles[[k]])
         figures[:, ~stable] = np.nan
         return Bands(stable, figures[0], figures[1], figures[2], ringing)
 
     def _search(self, fits: Curves, log_f: Reals, power: Reals) -> Reals:
-        """Gain, low cutoff and high cutoff."""
-        inside = power * ((log_f >= self._span[0]) & (log_f <= self._span[1]))
-        log_f = np.broadcast_to(log_f, power.shape)
-        peak = peak_power(fits, log_f, power, inside)
-        return np.vstack([np.sqrt(peak), band_edges(fits, log_f, power, inside, peak / 2)])
+        return pass_bands(fits, log_f, power, (log_f >= self._span[0]) & (log_f <= self._span[1]))
 
     def _search_around(self, fits: Curves, poles: Complexes) -> Reals:
-        centre, width = resonances(poles)
-        near = (centre + width * np.linspace(-1, 1, 9)[:, None, None]).reshape(-1, poles.shape[1])
-        log_f = np.sort(np.vstack([np.repeat(self._log_f[:, None], poles.shape[1], axis=1), near]), axis=0)
-        log_f += 1e-7 * np.arange(len(log_f))[:, None]  # no two points may coincide
+        """With more points at each board's own resonances, and on past its slowest pole."""
+        centre, width = resonances(_ringing(poles, 0))
+        slowest = np.nanmin(resonances(poles)[0], axis=1, initial=self._log_f[-1])
+        points = [
+            np.repeat(self._log_f[:, None], len(poles), axis=1),
+            (centre + width * np.linspace(-1, 1, 9)[:, None, None]).reshape(-1, len(poles)),
+            slowest + np.arange(-9.0, 3.0)[:, None],
+        ]
+        log_f = np.sort(np.vstack(points), axis=0)
+        log_f += 1e-9 * np.arange(len(log_f))[:, None]  # no two points may coincide
         return self._search(fits, log_f, fits.power(log_f))
 
     def _latches(self, boards: Reals) -> Flags:

@@ -21,18 +21,29 @@ class Curves(Protocol):
     def power(self, log_f: Reals) -> Reals: ...
 
 
-def peak_power(fits: Curves, log_f: Reals, power: Reals, inside: Reals) -> Reals:
-    """The greatest |H|² of each draw. `inside` is `power`, but zero where no peak is looked for."""
-    peak = np.asarray(inside.max(axis=0))
-    middle, draws = inside[1:-1], power.shape[1]
-    row, draw = np.divmod(np.flatnonzero((middle > power[:-2]) & (middle >= power[2:])), draws)
+def pass_bands(fits: Curves, log_f: Reals, power: Reals, wanted: NDArray[np.bool_]) -> Reals:
+    """[peak gain, low cutoff and high cutoff; draw], from |H|² on a grid. A peak must be where `wanted`."""
+    inside, log_f = power * wanted, np.broadcast_to(log_f, power.shape)
+    peak, middle = inside.max(axis=0), inside[1:-1]
+    row, draw = np.divmod(np.flatnonzero((middle > power[:-2]) & (middle >= power[2:])), power.shape[1])
     rows = row + np.arange(3)[:, None]
     near = power[rows, draw]
-    lift = near[1] / np.minimum(near[0], near[2])  # more than refining the crest can add
-    rivals = np.flatnonzero((near[1] * lift >= peak[draw]) & (lift > 1 + _FLAT))
-    rows, draw = rows[:, rivals], draw[rivals]
-    np.maximum.at(peak, draw, 1 / trough(fits.take(draw), log_f[rows, draw], 1 / near[:, rivals], -1)[1])
-    return peak
+    lift = near[1] / np.minimum(near[0], near[2])  # more than refining a crest can add
+
+    def refined(chosen: NDArray[np.bool_]) -> tuple[NDArray[np.intp], NDArray[np.intp], Reals, Reals]:
+        k = np.flatnonzero(chosen & (lift > 1 + _FLAT))
+        place, least = trough(fits.take(draw[k]), log_f[rows[:, k], draw[k]], 1 / near[:, k], -1)
+        return rows[1, k], draw[k], place, 1 / least
+
+    _, of, _, height = refined(near[1] * lift >= peak[draw])
+    np.maximum.at(peak, of, height)
+    level = peak / 2
+    # A crest may reach the level only between grid points, as can the lobe past a notch.
+    if (hidden := (near[1] < level[draw]) & (near[1] * lift >= level[draw])).any():
+        at, of, place, height = refined(hidden)
+        log_f, power = log_f.copy(), power.copy()
+        log_f[at, of], power[at, of], inside[at, of] = place, height, height
+    return np.vstack([np.sqrt(peak), _edges(fits, log_f, power, inside, level)])
 
 
 def trough(fits: Curves, x: Reals, y: Reals, exponent: int = 1) -> tuple[Reals, Reals]:
@@ -68,7 +79,7 @@ def trough(fits: Curves, x: Reals, y: Reals, exponent: int = 1) -> tuple[Reals, 
     return place, least
 
 
-def band_edges(fits: Curves, log_f: Reals, power: Reals, inside: Reals, level: Reals) -> Reals:
+def _edges(fits: Curves, log_f: Reals, power: Reals, inside: Reals, level: Reals) -> Reals:
     """The outermost frequencies where |H|² falls through `level`, as [low and high, draw]; NaN for none."""
     points, draws = power.shape
     passing, draw = inside >= level, np.arange(draws)
@@ -97,7 +108,7 @@ def _crossing(fits: Curves, x: Reals, y: Reals, level: Reals, exists: NDArray[np
         same, shrink = miss * at_b > 0, 1 - miss / at_b
         a, at_a = np.where(same, a, b), np.where(same, at_a * np.where(shrink > 0, shrink, 0.5), at_b)
         b, at_b = guess, miss
-        guess = b - np.nan_to_num(at_b * (b - a) / (at_b - at_a))
+        guess = np.where(at_b == at_a, b, b - at_b * (b - a) / (at_b - at_a))
         if count:
             found[:, active] = guess
             going = np.flatnonzero(((np.abs(miss) > _LEVEL_MISS) & exists).any(axis=0))
