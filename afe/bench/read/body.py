@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from afe.bench.read.cells import COMMENT, SPACES, Notation, pair, shape, split
-from afe.bench.read.header import RUN_TITLE, Shape, names_axis
+from afe.bench.read.header import RUN_TITLE, Shape, is_header
 from afe.bench.read.table import Column, Table, polar_columns
 from afe.bench.readings import DroppedRow
 from afe.errors import InputError
@@ -128,7 +128,7 @@ class Body:
         title = RUN_TITLE.match(line)
         if title or "".join(cells).replace(" ", "") == "".join(self.headers).replace(" ", ""):
             self.breaks[number] = title[1] if title else ""
-        elif self.lines and sum(map(bool, cells)) > 1 and names_axis(cells) and self.separator != SPACES:
+        elif self.lines and is_header(cells):
             self.following = number
         elif any(letter.isalnum() for letter in line):
             self.breaks[number] = " ".join(cells).strip()[:40]

@@ -4,14 +4,15 @@ import csv
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 from afe.bench.read.quantities import parse_suffix, parse_unit, plain
 from afe.errors import InputError
 
 SPACES = " "
-COMMENT = re.compile(r"""["']?\s*(?:[#%*!]+|//|;+(?=\s*[^\W\d_]))\s*""")
+COMMENT = re.compile(r"""["']?\s*(?:[#%*!]+|//|;+(?=\s*[^\W\d_])(?!.*;\s*[-+]?\d))\s*""")
 
 _FLOAT = r"[-+]?\d+\.\d*(?:e[-+]?\d+)?"
 _NUMBER = re.compile(
@@ -112,8 +113,8 @@ def find_separator(lines: Sequence[str]) -> str:
 
 def _one_column(rows: Sequence[str]) -> bool:
     """Whether rows such as 1,25 are numbers with a decimal comma, and not two whole numbers."""
-    data = [row.strip() for row in rows if shape(split(row, ","))]
-    if not all(re.fullmatch(r"[-+]?\d+(,\d+)?([eE][-+]?\d+)?", row) for row in data):
+    data = [row.strip() for row in rows if is_number(split(row, ",")[0])]
+    if not data or not all(re.fullmatch(r"[-+]?\d+(,\d+)?([eE][-+]?\d+)?", row) for row in data):
         return False
     words = [row for row in rows if row.strip() not in data]
     return "," not in words[-1] if words else any(re.search(r",0\d|^-0,|^[^,]*$", row) for row in data)
@@ -127,9 +128,9 @@ class Notation:
     comma: bool
 
     @classmethod
-    def of(cls, cells: Iterable[str]) -> "Notation":
+    def of(cls, rows: Sequence[Sequence[str]], separator: str) -> "Notation":
         marks = set()
-        for cell in cells:
+        for cell in (cell for cells in rows for cell in cells):
             if ("," in cell or ("." in cell and "." not in marks)) and (parts := _parts(cell)):
                 _, digits, exponent, _ = parts
                 last = max(".,", key=digits.rfind)
@@ -137,6 +138,11 @@ class Notation:
                     marks |= {".,".replace(last, "")} if _GROUPED[last].fullmatch(digits) else set()
                 elif last == "," if exponent else not _GROUPED[last].fullmatch(digits):
                     marks.add(last)
+        if not marks and separator != ",":  # 100, 1.000, 10.000: a decimal point would hardly be typed so
+            for column in zip_longest(*rows, fillvalue=""):
+                dotted = [cell for cell in column if _GROUPED["."].fullmatch(cell)]
+                if dotted and all(cell.endswith("00") for cell in dotted) and any(map(str.isdigit, column)):
+                    marks = {".", ","}
         return cls("." in marks, "," in marks)
 
     def number(self, cell: str) -> tuple[float, str] | None:

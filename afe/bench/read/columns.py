@@ -55,8 +55,8 @@ def parse_columns(given: str) -> list[Choice]:
 
 def assign_roles(table: Table, choices: Sequence[Choice] | None) -> None:
     for column in table.columns:
-        units = [unit for suffix in column.suffixes if (unit := parse_suffix(suffix)) and unit.base]
-        found = meaning(column.header, units[0] if units else None)
+        usual = 2 * sum(map(len, column.suffixes.values())) > column.count or not column.header
+        found = meaning(column.header, unit_of(column) if usual else None)
         column.unit, column.name, column.trace, column.rank = found.unit, found.name, found.trace, found.rank
         column.role = column.role or (found.role if column.count else "skip")
         if column.role == "gain" and column.unit and column.unit.base == "V":  # Moku labels a ratio in dBm
@@ -74,7 +74,7 @@ def assign_roles(table: Table, choices: Sequence[Choice] | None) -> None:
 
 
 def _assign_given(table: Table, choices: Sequence[Choice]) -> None:
-    filled = [column for column in table.columns if column.header or column.count or column.texts]
+    filled = table.filled
     columns = filled if len(choices) <= len(filled) else table.columns
     if any(role != "skip" for role, _ in choices[len(columns) :]):
         raise InputError(f"--columns names {len(choices)} columns, but the table has {len(filled)}.")

@@ -123,7 +123,7 @@ def _gain(table: Table, column: Column) -> Reals:
             f"not, pass --columns {suggested_columns(table, {column: 'gain' if is_level else 'gain_db'})}."
         )
     gain = in_db(table, column)
-    if column.role == "loss" and ("/" in column.name or np.nanmedian(np.append(gain, 0)) > 0):
+    if column.role == "loss" and ("/" in column.name or np.any(gain > 1)):  # some write a loss as a gain
         describe(column, "attenuation")
         return 0 - gain
     describe(column, "gain")

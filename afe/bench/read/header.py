@@ -18,6 +18,12 @@ def names_axis(cells: Sequence[str]) -> bool:
     )
 
 
+def is_header(cells: Sequence[str]) -> bool:
+    """Whether a row plainly names a table's columns, unlike a remark that mentions a frequency."""
+    cells = [cell for cell in cells[:50] if cell]
+    return names_axis(cells) and sum(bool(meaning(cell).role) for cell in cells) > max(1, len(cells) / 3)
+
+
 def find_header(above: Sequence[str], separator: str, core: Shape) -> tuple[list[str], int]:
     """The columns' headers, and how many of the lines `above` come before what follows them.
 
@@ -36,7 +42,7 @@ def find_header(above: Sequence[str], separator: str, core: Shape) -> tuple[list
         if COMMENT.match(line) and not line.lstrip('"').startswith(f"#{separator}"):
             known = names_axis(under) or (len(under) == len(core) and any(meaning(c).unit for c in under))
             fits = known and "=" not in line and 2 * len(under) > len(core) and not any(map(is_number, under))
-        elif 2 * len(under) <= len(core) and not (under and names_axis(under) and not cells[0]):
+        elif 2 * len(under) <= len(core) and not is_header(under):
             fits = nearest = False
         elif any(map(is_number, under)) and not units:
             fits = names_axis(under[:1]) and all(re.fullmatch(r"\d", cell) for cell in under[1:])

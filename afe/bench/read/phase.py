@@ -18,7 +18,11 @@ SLOPE_DB = 3  # a gain that moves this far must turn the phase by more than a fe
 def phase_columns(table: Table, output: Column, source: Column | None) -> list[Column]:
     """The output's phase if there is one, and then the input's if it has its own."""
     columns = table.having("phase", "lag") or table.having("delay")
-    of_input = [c for c in columns if source and (is_input(c.name) or (c.trace and c.trace == source.trace))]
+    of_input = [
+        c
+        for c in columns
+        if source and c.role == "phase" and (is_input(c.name) or (c.trace and c.trace == source.trace))
+    ]
     own = [c for c in columns if c not in of_input]
     sizes = table.having("gain", "vout", "vin", "reference", "current")
     others = {c.trace for c in sizes if c.trace and c.trace != output.trace}
@@ -42,12 +46,13 @@ def phase_of(
     """The phase in degrees at `rows`, as the file wraps it."""
     if not columns:
         return None
-    phase, *of_input = (_degrees(table, column, rows, frequency, gain) for column in columns)
+    phase = _degrees(table, columns[0], rows, frequency, gain)
     if not np.all(np.abs(phase) < LARGEST):
         raise InputError(f"{columns[0]} is out of range for a phase. Skip it with --columns.")
-    if of_input:
-        columns[1].read_as = f"the input's {columns[1].read_as}"
-        return (phase - of_input[0] + 180) % 360 - 180
+    for column in columns[1:]:
+        column.unit = column.unit or columns[0].unit
+        describe(column, "the input's phase", "degrees")
+        phase = (phase - in_si(table, column)[rows] + 180) % 360 - 180
     return phase
 
 

@@ -81,6 +81,11 @@ class Table:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
+    @property
+    def filled(self) -> list[Column]:
+        """The file's own columns, less those that are blank."""
+        return [c for c in self.columns if (c.header or c.count or c.texts) and not c.derived]
+
     def having(self, *roles: str) -> list[Column]:
         return [column for column in self.columns if column.role in roles]
 
@@ -112,9 +117,8 @@ class Table:
         return keep
 
     def account(self) -> Account:
-        columns = [c for c in self.columns if (c.header or c.count) and not c.derived]
         return Account(
-            tuple(ColumnReading(c.number, c.header, c.read_as or "skipped") for c in columns),
+            tuple(ColumnReading(c.number, c.header, c.read_as or "skipped") for c in self.filled),
             tuple(sorted(self.dropped, key=lambda row: row.line)),
             tuple(dict.fromkeys([*self.warnings, *self.notes])),
         )

@@ -7,7 +7,7 @@ from itertools import islice
 
 from afe.bench.read.body import Body
 from afe.bench.read.cells import COMMENT, SPACES, Notation, find_separator, is_number, shape, split
-from afe.bench.read.header import RUN_TITLE, Shape, find_header, names_axis
+from afe.bench.read.header import RUN_TITLE, Shape, find_header, is_header, names_axis
 from afe.bench.read.instruments import settings_beside
 from afe.bench.read.table import MAX_COLUMNS, Table, check_size
 from afe.bench.readings import DroppedRow
@@ -75,7 +75,7 @@ def _table(
     lengths = Counter(len(cells) for cells, found in zip(head, shapes, strict=True) if found == core)
     width = max(lengths.most_common(1)[0][0], len(headers))
     check_size(rows, width)
-    body = Body(separator, headers, core, width, Notation.of(c for cells in head[start:] for c in cells))
+    body = Body(separator, headers, core, width, Notation.of(head[start:], separator))
     body.read(lines[start:], first + start, carefully=True)
     line = first + len(lines)
     while body.following is None and (chunk := next(chunks, [])):
@@ -116,8 +116,13 @@ def _head(lines: Sequence[str], separator: str) -> list[list[str]]:
 def _core(head: Sequence[list[str]], shapes: Sequence[Shape]) -> Shape:
     """The cells that hold numbers in a typical row. Settings, which start with a word, count for less."""
     weights: Counter[Shape] = Counter()
+    headed = False
     for cells, found in zip(head, shapes, strict=True):
-        if found:
+        if not found and is_header(cells):
+            if weights.total() >= 64 and headed:
+                break  # the next table's
+            headed = True
+        elif found:
             weights[found] += min(len(found), 4) ** 2 * (1 if any(cells[: found[0]]) else 8)
     return weights.most_common(1)[0][0] if weights else ()
 
@@ -125,7 +130,7 @@ def _core(head: Sequence[list[str]], shapes: Sequence[Shape]) -> Shape:
 def _start(head: Sequence[list[str]], shapes: Sequence[Shape], core: Shape) -> int:
     """The first typical row, or an incomplete one that leads up to it."""
     typical = [i for i, found in enumerate(shapes) if set(core) <= set(found)]
-    named = next((i for i, cells in enumerate(head) if not shapes[i] and _is_header(cells)), len(head))
+    named = next((i for i, cells in enumerate(head) if not shapes[i] and is_header(cells)), len(head))
     start = (
         next((i for i in typical if i > named), typical[0])
         if sum(i < named for i in typical) < 3
@@ -137,10 +142,6 @@ def _start(head: Sequence[list[str]], shapes: Sequence[Shape], core: Shape) -> i
         elif any(head[i]):
             break
     return start
-
-
-def _is_header(cells: Sequence[str]) -> bool:
-    return sum(map(bool, cells)) > 1 and names_axis(cells)
 
 
 def _log_above(

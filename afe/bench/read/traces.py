@@ -11,15 +11,20 @@ _SIZES = ("gain", "loss", "vout", "vin", "reference", "current")
 
 
 def suggested_columns(table: Table, names: Mapping[Column, str]) -> str:
-    """A value for `--columns`: these names, the frequency and any phase, with the rest skipped."""
+    """A value for `--columns`: these names, and the columns whose meaning is plain. The rest are skipped."""
 
     def name(column: Column) -> str:
-        kept = column.role in ("frequency", "phase", "lag") or (
-            column.role in ("vin", "vout") and column.rank >= NAMED
-        )
-        return names.get(column, column.role if kept and column.role in NAMES else "-")
+        is_plain = column.read_as or (len(table.having(column.role)) == 1 and column.rank >= NAMED)
+        return _column_name(column) if is_plain or column.role == "frequency" else "-"
 
-    return ",".join(name(column) for column in table.columns if column.header or column.count or column.texts)
+    return ",".join(names.get(column) or name(column) for column in table.filled)
+
+
+def _column_name(column: Column) -> str:
+    in_db = f"{column.role}_db"
+    if in_db in NAMES and (column.role not in NAMES or (column.unit and column.unit.form == "dB")):
+        return in_db
+    return column.role if column.role in NAMES else "-"
 
 
 def _label(column: Column) -> str:
@@ -37,14 +42,17 @@ def choose(table: Table, columns: Sequence[Column], trace: str | None) -> Column
         best = [column for column in best if column.unit and column.unit.form == "dB"] or best
     if len(best) == 1:
         return best[0]
-    labels = list(dict.fromkeys(map(_label, best)))
-    remedy = f"Choose one, as in --trace {labels[0]!r}" if len(labels) == len(best) else "Skip the others"
-    if best[0].role == "vout" and len(best) == 2:
-        pair = suggested_columns(table, {best[0]: "vin", best[1]: "vout"})
-        remedy += f", or say which is the input, as in --columns {pair}"
-    elif len(labels) < len(best):
-        remedy += f", as in --columns {suggested_columns(table, {best[0]: 'gain_db'})}"
-    raise InputError(f"there are several traces: {', '.join(repr(_label(c)) for c in best[:12])}. {remedy}.")
+    labels = [_label(column) for column in best]
+    first, second = best[:2]
+    if len(set(labels)) < len(labels):
+        remedy = f"Skip all but one, as in --columns {suggested_columns(table, {first: _column_name(first)})}"
+    else:
+        remedy = f"Choose one, as in --trace {labels[0]!r}"
+        if first.role == "vout":
+            remedy += f", or an output and its input, as in --trace {f'{labels[1]}/{labels[0]}'!r}"
+            if len(table.having("phase")) < 2:
+                remedy += f" or --columns {suggested_columns(table, {first: 'vin', second: 'vout'})}"
+    raise InputError(f"there are several traces: {', '.join(map(repr, labels[:12]))}. {remedy}.")
 
 
 def find_trace(table: Table, trace: str | None, vin: float | None) -> tuple[Column, Column | None]:

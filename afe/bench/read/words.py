@@ -36,7 +36,7 @@ _DELAY = _any(
 )
 _GAIN = _any(
     "gain* ganancia guadagno ganho verstarkung* versterking forstarkning wzmocnienie zesileni vahvistus "
-    "amplifica* усилени* κερδος transfer* ubertragung* response ^g$ ^g_[vu]$ ^a$ ^vdb ^db s_21"
+    "amplifica* усилени* κερδος transfer* ubertragung* response ^g$ ^g_[vu]$ ^vdb ^db s_21"
 )
 _LINEAR_GAIN = _any("ratio rapport rapporto verhaltnis ^h$ ^h_(f|s|j_w|jω)$ ^abs_h$ ^a_[vu]$ ^k$ ^k_u$")
 _LOSS = _any("attenua* atenua* dampfung tlumienie loss")
@@ -68,7 +68,7 @@ _MEASURE = _any(r"[uv]?(in|out|i|o)?(pp|p_p|pk_pk)"), _any("[uv]?(in|out|i|o)?(r
 
 _BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)|\{([^{}]*)\}")
 _BEFORE_UNIT = re.compile(
-    r"[ _](?:in|en|em|w) |[ _/,:-]|(?<=\d)(?=m?V$)|(?<=[a-z])(?=dB$|[kM]?Hz$|mV$)|(?=°)"
+    r"(?:^|[ _])(?:in|en|em|w) |[ _/,:-]|(?<=\d)(?=m?V$)|(?<=[a-z])(?=dB$|[kM]?Hz$|mV$)|(?=°)"
 )
 _MULTIPLIER = re.compile(r"[x×*] ?\d{2}|10 ?\^|\d[eE][-+]?\d|/ ?10")
 _BY_UNIT = {"Hz": "frequency", "s": "time", DEGREES: "phase", DENSITY: "noise", RATIO: "gain", "V": "vout"}
@@ -215,7 +215,11 @@ def _size_role(name: str, words: str, base: str) -> tuple[str, int, str]:
     if _SIZE.search(words):
         is_level = base == "V" or (not base and re.search(r"volt|spann|tens|napi|^ampl", words))
         return "vout" if is_level else "gain", GENERAL, ""
-    return _BY_UNIT.get(base, "vout" if _VOLTAGE.search(words) else ""), HINTED, ""
+    return (
+        _BY_UNIT.get(base, "vout" if _VOLTAGE.search(words) else "gain" if words == "a" else ""),
+        HINTED,
+        "",
+    )
 
 
 def _trace(name: str) -> str:
