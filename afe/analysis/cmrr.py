@@ -8,7 +8,6 @@ import numpy as np
 
 from afe.analysis.leads import chain_on, loading_caveats
 from afe.analysis.mismatch import DETUNING, WorstCase, worst_case
-from afe.analysis.spot import BAND as BAND
 from afe.analysis.spot import spot, spot_and_sweep, swept
 from afe.analysis.stability import require_stable
 from afe.analysis.sweep import decibels

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from afe.analysis.response import Response, response
-from afe.analysis.sweep import Sweep
+from afe.analysis.sweep import Sweep, log_grid
 from afe.bench.embed import reading_of
 from afe.bench.readings import Reading
 from afe.bench.setups import on_bench
@@ -85,7 +85,9 @@ def _compare(
         raise InputError(f"band: no point lies inside it; the sweep runs from {span}.")
     label, f, run = reading.label or f"Bench {number}", reading.frequency_hz[inside], on_bench(design, setup)
     try:
-        model, at_points = response(*run), response(*run, frequency=f)
+        at_points = response(*run, frequency=f)
+        grid = log_grid(reading.frequency_hz[0] / 2, reading.frequency_hz[-1] * 2, 50)
+        model = response(*run, frequency=grid)
     except CircuitError:
         return Comparison(label, setup, reading, f)
     phase = None

@@ -2,8 +2,9 @@
 
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import TYPE_CHECKING, Annotated
+from contextlib import ExitStack, contextmanager
+from time import monotonic
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -33,8 +34,15 @@ def open_design(name: str, settings: list[str] | None) -> "Design":
             id, equals, value = setting.rpartition("=")
             if not equals:
                 raise InputError(f"{setting!r} has no value; write ID=VALUE, as in in-amp.RG=1k.")
-            values[id.strip()] = value.strip()
+            values[id.strip()] = _value(value.strip())
         return design.with_values(values)
+
+
+def _value(text: str) -> str | list[str]:
+    """A list is typed in square brackets, with or without quotes round its members."""
+    if text.startswith("[") and text.endswith("]"):
+        return [member.strip().strip("\"'") for member in text[1:-1].split(",")]
+    return text.strip("\"'")
 
 
 def print_json(data: object) -> None:
@@ -48,21 +56,17 @@ def warn(message: str) -> None:
 @contextmanager
 def progress_bar(label: str) -> Iterator[Progress]:
     """A bar on standard error, which shows only once the work has taken a second."""
-    from time import monotonic
+    start = monotonic()
+    shown: list[tuple[Any, Any]] = []
+    with ExitStack() as stack:
 
-    from rich import progress
-    from rich.console import Console
+        def advance(done: float) -> None:
+            if not shown and done < 1 and monotonic() - start > 1:
+                from rich import console, progress
 
-    bar, start = progress.Progress(console=Console(stderr=True), redirect_stdout=False), monotonic()
-    task = bar.add_task(label, total=1.0)
+                bar = progress.Progress(console=console.Console(stderr=True), redirect_stdout=False)
+                shown.append((stack.enter_context(bar), bar.add_task(label, total=1.0)))
+            for bar, task in shown:
+                bar.update(task, completed=done)
 
-    def advance(done: float) -> None:
-        bar.update(task, completed=done)
-        if done < 1 and monotonic() - start > 1:
-            bar.start()
-
-    try:
         yield advance
-    finally:
-        if bar.live.is_started:
-            bar.stop()

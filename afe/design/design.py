@@ -235,9 +235,10 @@ class Design(Table):
         moved = self._given(before) != resized._given(after)
         fixed = before.components() and after.components() == self._given(before).components()
         if moved and fixed and self.circuit() == resized.circuit():
+            ids = ", ".join(f"{before.name}.{key}" for key in before.components())
             raise InputError(
                 f"{id}: the stage's components are all given, so a new target has no effect. "
-                f"Set one of them instead: {', '.join(f'{before.name}.{key}' for key in before.components())}."
+                f"Set one of them instead: {ids}."
             )
 
     def _changed(self, values: Mapping[str, object], swap: bool) -> Self:
