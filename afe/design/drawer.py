@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import pairwise
@@ -21,6 +22,7 @@ _DIVIDE = 0.02  # no resistor in a drawer is smaller, in ohms, and no capacitor 
 # The words of a header, and of a column that says what each part is.
 _NAMES = {OHM: r"r|res|resist\w*", "F": r"c|caps?|capacit\w*"}
 _UNIT = {OHM: r"(k|m|meg)?(ohms?|ω)|k", "F": r"[pnuµμm]?(f|farads?)"}
+_REMARK = r'\s*"?(sep=|#($|[ #]|[A-Z]?[a-z]))'  # but not "#N/A", nor a column headed "#"
 _VALUE, _QUANTITY, _KIND = r"val|values?", r"qty|quantity|count|stock|pcs|pieces", r"type|kind|category"
 
 
@@ -49,7 +51,7 @@ def with_drawers(data: dict[str, Any], folder: Path) -> dict[str, Any]:
 def read_drawer(path: str | PathLike[str], unit: str) -> list[float]:
     """The resistors (`unit` "Ω" or "ohm") or the capacitors ("F") that a CSV file lists, rising."""
     unit = "F" if parse_choice(unit, (OHM, "ohm", "F"), "unit") == "F" else OHM
-    text = decode(read_bytes(Path(path), MAX_BYTES))
+    text = unicodedata.normalize("NFKC", decode(read_bytes(Path(path), MAX_BYTES)))
     with at(str(path)):
         rows, delimiter = _rows(text)
         starts = [*(k for k, row in enumerate(rows) if _is_header(row.cells)), len(rows)]
@@ -63,13 +65,18 @@ def read_drawer(path: str | PathLike[str], unit: str) -> list[float]:
 
 
 def _rows(text: str) -> tuple[list[_Row], str]:
-    lines = ["" if re.match(r'\s*"?(#|sep=)', line) else line for line in text.split("\n")]
+    lines = ["" if re.match(_REMARK, line) else line for line in text.split("\n")]
     delimiter = next((mark for mark in "\t;" if any(mark in line.strip() for line in lines)), ",")
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     try:
         rows = [_Row(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
     except csv.Error as error:
         raise InputError(f"line {reader.line_num}: not CSV ({error}). Save it as CSV.") from None
+    for line, cells in rows if delimiter == ";" else ():  # where the comma is the decimal mark
+        if doubtful := [cell for cell in cells if re.fullmatch(r"[1-9]\d{0,2}\.\d00", cell)]:
+            raise InputError(
+                f"line {line}: the point in {doubtful[0]!r} may mark thousands. Write it like 4k7."
+            )
     return [row for row in rows if any(row.cells)], delimiter
 
 
@@ -107,14 +114,22 @@ def _tabled(rows: list[_Row], unit: str, delimiter: str) -> Iterator[float | Non
             if any(cells[len(header) :]):
                 raise InputError("has more cells than the header. Write a decimal comma as a point: 4.7k.")
             row: dict[int | None, str] = dict(enumerate(cells))
-            if quantity != place and re.fullmatch(r"0+([.,]0*)?", row.get(quantity, "")):
+            if quantity != place and re.fullmatch(r"0+([.,]0*)?([eE][+-]?\d+)?", row.get(quantity, "")):
                 continue
             if row.get(place) and not _word(_NAMES[other], row.get(kind, "") if kind != place else ""):
-                scale = row.get(units) if units != place else None
-                scale = scale or _word(_UNIT[unit], header[place])
-                bare = re.fullmatch(r"[\d.,]+([eE][+-]?\d+)?", row[place])
+                cell = row[place]
+                if re.fullmatch(r"[\d.,]+([eE][+-]?\d+)?", cell):
+                    own_unit = row.get(units) if units != place else None
+                    cell = f"{cell} {own_unit or _unit_in(header[place], unit)}".strip()
                 sure = place == own or bool(_word(_NAMES[unit], row.get(kind, "")))
-                yield _value(f"{row[place]} {scale}".strip() if bare else row[place], unit, sure)
+                yield _value(cell, unit, sure)
+
+
+def _unit_in(heading: str, unit: str) -> str:
+    found = _word(_UNIT[unit], heading)
+    if not found and re.search(r"[(\[]", heading):
+        raise InputError(f"the unit in {heading!r} is not known. Write it like (kohm) or (nF).")
+    return found
 
 
 def _listed(rows: list[_Row], unit: str, delimiter: str) -> Iterator[float | None]:

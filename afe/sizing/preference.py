@@ -42,3 +42,8 @@ def part_cost(parts: Columns, opamp: Part, frequency: float) -> Column:
         if name[0] == "C":
             cost += np.log1p((small / column) ** 2) / 4 + np.log1p((column / large) ** 2) / 8
     return np.asarray(cost)
+
+
+def ringing_cost(load: Column, opamp: Part) -> Column:
+    """For the Q at which a capacitive load rings with the op-amp's output impedance."""
+    return np.log1p(2 * np.pi * (opamp.get("gbw") or 0.0) * (opamp.get("rout") or 0.0) * load) / 2
