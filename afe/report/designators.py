@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from string import ascii_uppercase
 
-from afe.circuit.devices import Device
+from afe.circuit.devices import Device, InAmpDevice
 from afe.design.design import Design
 from afe.parts import Part
 from afe.stages.adc import ADC
@@ -56,17 +56,14 @@ def designators(design: Design) -> Designators:
     Channels of one part fill a package before the next is opened. Beside the circuit's devices, a
     converter or a regulator is `<name>.U`, and a gain switch's leg is `<name>.switch.<setting>`.
     """
-    circuit = design.circuit(electrodes=False)
-    wired = {element.id: place for place, element in enumerate(circuit.elements)}
-    devices = circuit.of(Device)
+    devices = design.circuit(electrodes=False).of(Device)
+    devices.sort(key=lambda device: not isinstance(device, InAmpDevice))  # ahead of its own servo
     owners = {id: design.block_of(id) for id in (*design.passives, *(device.id for device in devices))}
     names: dict[str, str] = {}
     counts: Counter[str] = Counter()
     packages: list[Package] = []
     for block in (*design.sized, None, *design.sized_regulators):
-        passives = [id for id in design.passives if owners[id] is block]
-        # A switch's legs keep their numbers whichever of them is selected, and so wired.
-        for id in passives if isinstance(block, Gain) else sorted(passives, key=lambda id: wired.get(id, 0)):
+        for id in (id for id in design.passives if owners[id] is block):
             letter = _LETTERS[design.passives[id].unit]
             counts[letter] += 1
             names[id] = f"{letter}{counts[letter]}"

@@ -104,7 +104,7 @@ def _compose(sheet: Sheet, nets: Nets, stretch: float) -> Layout:
     router.route()
     if tangled := [net for net, count in router.crossings.items() if count >= _TANGLED]:
         raise CrampedError(tangled[0])
-    layout.wires = [wire for wires in router.wires.values() for wire in wires]
+    layout.wires += [wire for wires in router.wires.values() for wire in wires]
     layout.junctions = router.junctions
 
     taken = layout.boxes
@@ -115,16 +115,18 @@ def _compose(sheet: Sheet, nets: Nets, stretch: float) -> Layout:
 
 
 def _terminate(layout: Layout, taken: list[Box], end: tuple[Item, Point | None], pin: Pin) -> None:
-    """Put a rail's symbol or a net's name on a pin, pointing its usual way if it can."""
-    item, usual = end
-    backward = (-pin.outward[0], -pin.outward[1])
-    for facing in (way for way in (usual, pin.outward) if way and way != backward):
-        part = Placed(item, Place(*pin.point, facing))
-        others = [pin.point for each in layout.parts for _, pin in each.pins]
-        covers = any(point in others for point in part.boxes[0].grown(0.8).points() if point != pin.point)
-        if (facing == pin.outward or not covers) and _fits(part.boxes, taken, _GAP) and _label(part, taken):
+    """Put a rail's symbol or a net's name on a pin: pointing its usual way if it can, on a stub if need be."""
+    (item, usual), ((x, y), (dx, dy), _) = end, pin
+    turns = usual is not None and usual[0] * dx + usual[1] * dy == 0
+    for facing, stub in [*((usual, stub) for stub in (1, 0, 2) if usual and turns), (pin.outward, 0)]:
+        part = Placed(item, Place(x + dx * stub, y + dy * stub, facing))
+        wire = [pin.point, (part.place.x, part.place.y)]
+        boxes = [*part.boxes, around([(x + dx, y + dy), wire[1]])] if stub else part.boxes
+        # Turned across its pin, it must leave room for a wire to leave the next one.
+        if _fits(boxes, taken, _GAP if facing == pin.outward else 0.3) and _label(part, taken):
             layout.parts.append(part)
-            taken += part.boxes
+            layout.wires += [wire] if stub else []
+            taken += boxes
             return
     raise CrampedError
 

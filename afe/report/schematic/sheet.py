@@ -43,6 +43,11 @@ class Item:
     nets: tuple[str, ...]
     label: tuple[str, ...]
 
+    @property
+    def output(self) -> str | None:
+        """The net that an amplifier, a regulator or a controlled source drives."""
+        return self.nets[2] if len(self.nets) > 2 else None
+
 
 @dataclass
 class Draft:

@@ -73,7 +73,7 @@ def _two_terminal(kind: Callable[[], elements.Element2Term], height: float = 0.5
     return Symbol(
         (Pin((0, 0), LEFT), Pin((SPAN, 0), RIGHT)),
         (Box(0, 0, SPAN, 0), Box(0.9, -height, SPAN - 0.9, height)),
-        lambda: kind().at((0, 0)).right(SPAN / 2).scale(2),
+        lambda: kind().at((0, 0)).right(SPAN).scale(2),
         ((2, -height - 0.25, 0, -1), (2, height + 0.25, 0, 1)),
     )
 
@@ -82,7 +82,7 @@ RESISTOR = _two_terminal(elements.ResistorIEEE)
 CAPACITOR = _two_terminal(elements.Capacitor)
 INDUCTOR = _two_terminal(elements.Inductor)
 CURRENT_SOURCE = _two_terminal(elements.SourceI, 1.0)
-VOLTAGE_SOURCE = _two_terminal(lambda: elements.BatteryCell(), 0.8)
+VOLTAGE_SOURCE = _two_terminal(elements.BatteryCell, 0.8)
 OPEN_SWITCH = _two_terminal(elements.Switch, 0.95)
 
 
@@ -113,7 +113,7 @@ def _amplifier(*more: Pin) -> Symbol:
         (Pin((0, 0), LEFT, 1), Pin((0, 2), LEFT, 1), Pin((6, 1), RIGHT, 1.54), *more),
         _triangle(-1, 3, 4.46),
         lambda: elements.Opamp().scale(1.6).flip().theta(0).anchor("in2").at((1, 0)),
-        ((2.8, -0.25, 1, -1), (2.8, 2.25, 1, 1), (2.5, -1.3, 0, -1), (2.5, 3.3, 0, 1), (5, -1.3, -1, -1)),
+        ((3, -0.3, 1, -1), (3, 2.3, 1, 1), (2.5, -1.3, 0, -1), (2.5, 3.3, 0, 1), (5, -1.3, -1, -1)),
     )
 
 

@@ -24,9 +24,7 @@ def schmitt(draft: Draft, stage: Schmitt) -> None:
         sheet.put("R2", 18, -4, LEFT)
     sheet.put("R3", 4, 4, DOWN, flip=True)
     sheet.put("R4", 4, 10, DOWN, flip=True)
-    sheet.put("level", 4, 10, DOWN, flip=True) if stage.inverting else sheet.put(
-        "level", 11, 3, DOWN, flip=True
-    )
+    sheet.put("level", *((4, 10) if stage.inverting else (11, 3)), DOWN, flip=True)
     sheet.port(draft.id("out"), 22, 1, RIGHT, "TRIG")
     trips = stage.trip_points(draft.design.context(stage))
     sheet.notes.append(f"Trips at {value(trips.rising, 'V')} rising and {value(trips.falling, 'V')} falling.")

@@ -12,17 +12,17 @@ _ON_THE_RAILS = ("opamp", "inamp", "comparator", "switch")
 
 
 def supply(draft: Draft) -> Sheet:
-    sheet, design, x = draft.sheet(), draft.design, 0
-    rails = design.supply
-    sources = {POSITIVE: rails.positive, NEGATIVE: rails.negative, REFERENCE: 0 if rails.R1 else rails.common}
-    for net, volts in sources.items():
-        if volts:
-            nets = (net, GROUND) if volts > 0 else (GROUND, net)
-            draft.items[net] = Item(net, symbols.VOLTAGE_SOURCE, nets, (value(abs(volts), "V"),))
-            sheet.put(net, x, 0, DOWN if volts > 0 else UP) if volts > 0 else sheet.put(net, x, 4, UP)
-            x += 6
+    sheet, rails = draft.sheet(), draft.design.supply
+    sheet.wired |= {GROUND, REFERENCE}
+    _source(sheet, POSITIVE, rails.positive, 0, 0)
+    _source(sheet, NEGATIVE, rails.negative, 0, 8)
+    sheet.port(GROUND, 5 if rails.negative else 0, 4, DOWN)
+    x = 10 if rails.negative else 7
     if rails.R1:
         x = _divider(sheet, x)
+    elif _source(sheet, REFERENCE, rails.common, x, 0):
+        sheet.port(REFERENCE, x + 6, 0, DOWN)
+        x += 10
     powered = [
         p for p in draft.designators.packages if p.part.kind in _ON_THE_RAILS and p.designator[0] == "U"
     ]
@@ -42,6 +42,15 @@ def supply(draft: Draft) -> Sheet:
     return sheet
 
 
+def _source(sheet: Sheet, net: str, volts: float, x: int, y: int) -> bool:
+    """A cell from (x, y) to the ground wire."""
+    if volts:
+        nets = (net, GROUND) if volts > 0 else (GROUND, net)
+        sheet.draft.items[net] = Item(net, symbols.VOLTAGE_SOURCE, nets, (value(abs(volts), "V"),))
+    start, end = (y, symbols.SPAN) if volts > 0 else (symbols.SPAN, y)
+    return sheet.put(net, x, start, DOWN if end > start else UP)
+
+
 def _divider(sheet: Sheet, x: int) -> int:
     """Returns where the next part may go."""
     draft = sheet.draft
@@ -50,7 +59,6 @@ def _divider(sheet: Sheet, x: int) -> int:
     draft.design.supply.wire(wiring)
     for element in wiring.elements:
         draft.add_element(element)
-    sheet.wired.add(REFERENCE)
     sheet.put("R1", x, -3, DOWN)
     sheet.put("R2", x, 3, DOWN)
     x += 6
@@ -71,7 +79,7 @@ def regulator(draft: Draft, block: Regulator) -> Sheet:
     for index, output in enumerate(outputs):
         out, tap = draft.id(f"rail.{index}"), GROUND
         name = f"VOUT{'+−'[index] if pump else ''}"
-        sheet.port(out, 17, 12 * index, RIGHT, name, value(output.voltage, "V"))
+        sheet.port(out, 13 if dividers else 9, 12 * index, RIGHT, name, value(output.voltage, "V"))
         if dividers:
             # A charge pump holds its tap over ground; a three-terminal part, its output over the tap.
             (sense, upper), values = dividers[index].keys, block.values(dividers[index])
@@ -81,7 +89,10 @@ def regulator(draft: Draft, block: Regulator) -> Sheet:
                 if resistance := getattr(block, key):
                     draft.add(key, symbols.RESISTOR, nets, value(resistance, OHM))
             sheet.put(high, 10, 12 * index, UP if index else DOWN)
-            sheet.put(low, 15, 4 + 4 * index) if pump else sheet.put(low, 4, 5, DOWN)
+            if pump:
+                sheet.put(low, 15, 4 + 4 * index, RIGHT, flip=bool(index))
+            else:
+                sheet.put(low, 4, 5, DOWN)
         pins += [out, tap]
     if pump:
         draft.add("U", symbols.CHARGE_PUMP, (source, GROUND, *pins), *part_name(part.name))
