@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from afe.design.design import Design
 from afe.report.designators import Package, designators
 from afe.report.words import counted, one_line
+from afe.stages.adc import ADC
 from afe.units import OHM, format_value
 
 _PASSIVES = {OHM: "resistor", "F": "capacitor", "H": "inductor"}
@@ -51,14 +52,19 @@ def bill(design: Design) -> list[Line]:
         chips.setdefault((package.part.name, package.part.kind, package.channels), []).append(package)
     for (name, _, _), packages in chips.items():
         channels = tuple(Use(names[id], id) for package in packages for id in package.ids)
-        lines.append(Line(tuple(p.designator for p in packages), name, "", _described(packages), channels))
+        lines.append(
+            Line(tuple(p.designator for p in packages), name, "", _described(design, packages), channels)
+        )
     return lines
 
 
-def _described(packages: list[Package]) -> str:
+def _described(design: Design, packages: list[Package]) -> str:
     part, channels = packages[0].part, packages[0].channels
     words = _KINDS.get(part.kind, part.kind.replace("-", " "))
-    if part.ideal:
+    stage = design.block_of(packages[0].ids[0])
+    if isinstance(stage, ADC) and stage.bits:
+        words = f"{stage.bits}-bit {words}"
+    if part.ideal or not part.figures:
         return f"{words}: no part is chosen yet"
     if channels > 1:
         words += f", {counted(channels, 'channel')} a package"

@@ -83,10 +83,14 @@ def _around(results: "Results") -> Iterator[Figure]:
     if room and room.max_signal_v is not None:
         offset = "any" if room.max_offset_v is None else f"up to {shown(room.max_offset_v, 'V')} of"
         detail = (
-            f"peak; {offset} electrode offset" if room.max_signal_v else "a node is past its limit at rest"
+            f"peak; {offset} electrode offset"
+            if room.max_signal_v
+            else "a node is past its limit with no signal"
         )
         yield Figure("Largest signal", shown(room.max_signal_v, "V"), detail)
     if power.current_a is not None:
-        partial = any(caveat.standing == "missing" for caveat in power.caveats)
-        detail = f"{shown(power.power_w, 'W')} at rest" + "; some parts' is not known" * partial
+        partial = any((caveat.figure, caveat.standing) == ("iq", "missing") for caveat in power.caveats)
+        detail = (
+            f"{shown(power.power_w, 'W')} at rest" + "; without parts whose current is not known" * partial
+        )
         yield Figure("Supply current", shown(power.current_a, "A"), detail, "max_current")

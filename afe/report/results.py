@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass, fields
 from typing import TYPE_CHECKING, Any, TypeVar
 
+import numpy as np
+
 from afe.analysis.cmrr import Cmrr, cmrr
 from afe.analysis.converter import Converter, converter
 from afe.analysis.gain_table import GainTable, gain_tables
@@ -21,11 +23,12 @@ from afe.analysis.schmitt import Trips, triggers
 from afe.analysis.sections import Sections, sections
 from afe.analysis.spice import SpiceCheck
 from afe.analysis.step import GroupDelay, StepResponse, group_delay, step_response
-from afe.analysis.tolerance import Tolerance
+from afe.analysis.tolerance import Band, Tolerance
 from afe.bench.compare import Comparison, compare
 from afe.bench.measured import Agreement, compare_measured
 from afe.design.design import Design
 from afe.display import Summarised
+from afe.engines.numeric import Reals
 from afe.errors import CircuitError, InputError
 from afe.parts import Caveat
 from afe.report.summary import rows, wrapped
@@ -50,7 +53,7 @@ _KEYS = {
 class Results(Summarised):
     """Each analysis's result, under its JSON key. One is None where the circuit has no such figures.
 
-    `spice`, `symbolic` and `tolerance` are None from `check`: only a report runs them.
+    `spice`, `symbolic`, `tolerance` and `tolerance_band` are None from `check`: only a report has them.
     """
 
     design: Design
@@ -77,6 +80,7 @@ class Results(Summarised):
     spice: SpiceCheck | None = None
     symbolic: "SymbolicCheck | None" = None
     tolerance: Tolerance | None = None
+    tolerance_band: Band | None = None
 
     @property
     def components(self) -> dict[str, float]:
@@ -130,18 +134,19 @@ def check(design: Design) -> Results:
     """
     if not isinstance(design, Design):
         raise InputError(f"{design!r} is not a design; open a file or a board with afe.load first.")
+    built = existing(response, design)
     notches = (existing(notch_depth, design, s.name) for s in design.sized if isinstance(s, Notch))
     return Results(
         design=design,
         bench=compare(design),
         measured=compare_measured(design),
         review=review(design),
-        response=existing(response, design),
+        response=built,
         noise=existing(noise, design),
         cmrr=existing(cmrr, design),
         power=power(design),
         sections=sections(design),
-        group_delay=existing(group_delay, design),
+        group_delay=built and group_delay(design, frequency=_about_the_band(built)),
         step=existing(step_response, design),
         notches=tuple(filter(None, notches)),
         gain_tables=gain_tables(design),
@@ -154,6 +159,15 @@ def check(design: Design) -> Results:
         converter=existing(converter, design),
         triggers=existing(triggers, design) or (),
     )
+
+
+def _about_the_band(built: Response) -> Reals:
+    """Far outside the band the delay is large, and delays nothing that is wanted."""
+    f = built.frequency_hz
+    high = 3 * (built.high_cutoff_hz or np.inf)
+    low = built.low_cutoff_hz / 3 if built.low_cutoff_hz else min(high, f[-1]) / 1e3
+    near = f[(f >= low) & (f <= high)]
+    return near if len(near) > 1 else f
 
 
 def existing(analysis: Callable[..., T], *arguments: Any, **options: Any) -> T | None:

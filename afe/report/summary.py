@@ -20,7 +20,7 @@ def rows(results: "Results") -> Iterator[tuple[str, str]]:
         if limit := figure.verdict:
             text += f": {'meets' if limit.met else 'MISSES'} the spec, {limit.limit_text}"
         yield figure.label, text
-    yield from _evidence(results)
+    yield from evidence(results)
     review = results.review
     yield "Review", f"{'passed' if review.passed else 'FAILED'}: {outcome(review)}"
     for finding in review.findings:
@@ -31,22 +31,29 @@ def rows(results: "Results") -> Iterator[tuple[str, str]]:
         yield "  waived", f"{waived.finding.rule} ({waived.finding.stage}): {waived.reason}"
 
 
-def _evidence(results: "Results") -> Iterator[tuple[str, str]]:
+def evidence(results: "Results") -> Iterator[tuple[str, str]]:
+    """How far the figures can be trusted."""
     if (spread := results.tolerance) and results.review.spec:
         yield "Yield", f"{shown(spread.yield_, '%')} of {spread.runs:,} boards meet the spec"
     if spice := results.spice:
         gain, noise = shown(spice.gain_error_db, "dB", 2), shown(spice.noise_error, "%", 2)
         yield f"ngspice {spice.version}", f"differs by at most {gain} in gain and {noise} in noise"
     for curve in results.bench:
-        yield "Bench", f"{curve.label}: " + "; ".join(f"{word} {text}" for word, text in curve.summary()[1])
-    for each in results.measured:
-        both = f"{shown(each.value, each.unit, 4)} against {shown(each.predicted, each.unit, 4)} predicted"
-        verdict = {True: "; agrees", False: "; DISAGREES", None: ""}[each.agrees]
-        yield "Measured", f"{each.label}: {both}{verdict}"
+        rms, most = (shown(error, "dB", 2) for error in (curve.rms_error_db, curve.max_error_db))
+        error = "" if curve.rms_error_db is None else f", {rms} rms from the model and {most} at most"
+        yield "Bench", f"{curve.label}: {counted(curve.points, 'point')}{error}"
+    if results.measured:
+        agreeing = sum(each.agrees is True for each in results.measured)
+        others = "; ".join(
+            f"{each.label} is {shown(each.value, each.unit)}, predicted {shown(each.predicted, each.unit)}"
+            for each in results.measured
+            if each.agrees is False
+        )
+        yield "Measured", f"{agreeing} of {len(results.measured)} figures agree. {others}".strip()
     if caveats := {caveat for found in results.caveats.values() for caveat in found}:
         parts = ", ".join(sorted({caveat.part for caveat in caveats}))
         what = counted(len(caveats), "unverified or missing figure")
-        yield "Rests on", f"{what} ({parts}); the report and the JSON list them"
+        yield "Rests on", f"{what} ({parts}), listed with each result"
 
 
 def wrapped(title: str, labelled: Sequence[tuple[str, str]]) -> str:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from afe.analysis.schmitt import triggers
 from afe.analysis.spice import netlist, spice_check
-from afe.analysis.tolerance import tolerance
+from afe.analysis.tolerance import band, tolerance
 from afe.bench.embed import embedded
 from afe.design.design import Design
 from afe.design.file import dumps
@@ -55,10 +55,17 @@ def write_report(
 def _in_full(results: Results) -> Results:
     """With the other two engines and the tolerances, which `check` leaves out."""
     design = results.design
+    if results.response is None:
+        return replace(results, symbolic=symbolic_check(design))
     try:
-        if results.response:
-            results = replace(results, spice=spice_check(design), triggers=triggers(design, spice=True))
+        results = replace(results, spice=spice_check(design), triggers=triggers(design, spice=True))
     except NgspiceMissingError as error:
-        message = f"{error} The report is written without it."
-        warnings.warn(message, AfeWarning, stacklevel=3)
-    return replace(results, symbolic=symbolic_check(design), tolerance=existing(tolerance, design))
+        warnings.warn(f"{error} The report is written without it.", AfeWarning, stacklevel=3)
+    # A quarter of the points draws a smooth band, unless it has a notch to follow.
+    f = results.response.frequency_hz[:: 1 if results.notches else 4]
+    return replace(
+        results,
+        symbolic=symbolic_check(design),
+        tolerance=existing(tolerance, design),
+        tolerance_band=existing(band, design, f),
+    )

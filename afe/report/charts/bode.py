@@ -39,19 +39,15 @@ def bode(
     ideal: Sweep | None = None,
     spice: Sweep | None = None,
     band: Band | None = None,
-    within: tuple[float, float] = (0.0, np.inf),
 ) -> Chart:
-    """`model` with other curves laid over it: lines if they are computed, and points if measured.
-
-    The gain's scale suits the frequencies `within`.
-    """
+    """`model` with other curves laid over it: lines if they are computed, and points if measured."""
     curves: list[tuple[Sweep, Style, str]] = [(model, _style(model), BLUE)]
     curves += [(ideal, "dashed", GREY)] if ideal else []
     curves += [(spice, "dotted", GREEN)] if spice else []
     curves += [(other, _style(other), _OVERLAYS[k % len(_OVERLAYS)]) for k, other in enumerate(others)]
     gains, phases = [], []
     if band:
-        label, f = f"tolerances, {band.label}", band.frequency_hz
+        label, f = band_label(band), band.frequency_hz
         turns = _turns(band, model)
         gains.append(Series(label, f, band.gain_high_db, "band", BLUE, band.gain_low_db))
         phases.append(Series(label, f, band.phase_high_deg + turns, "band", BLUE, band.phase_low_deg + turns))
@@ -62,11 +58,15 @@ def bode(
             turns = _turns(curve, model)
             phase = curve.phase_deg + (turns if style == "points" else np.median(turns))
             phases.append(Series(label, curve.frequency_hz, phase, style, colour))
-    limits = _gain_limits([curve for curve, _, _ in curves], within)
+    limits = _gain_limits([curve for curve, _, _ in curves])
     panels = [Panel(Axis("Gain", "dB", limits=limits), gains, _cutoffs(model))]
     if phases:
         panels.append(Panel(Axis("Phase", "°"), phases, height=0.62))
     return Chart("Gain and phase", FREQUENCY, panels)
+
+
+def band_label(band: Band) -> str:
+    return f"tolerances, {band.label}"
 
 
 def _style(curve: Sweep) -> Style:
@@ -87,14 +87,13 @@ def _distinct(labels: Sequence[str]) -> list[str]:
     ]
 
 
-def _gain_limits(curves: Sequence[Sweep], within: tuple[float, float]) -> tuple[float, float]:
+def _gain_limits(curves: Sequence[Sweep]) -> tuple[float, float]:
     """Every measured point, and every model's top. A flat response still gets a scale of whole decibels."""
-    top, bottom = -np.inf, np.inf
-    for curve in curves:
-        gains = curve.gain_db[(curve.frequency_hz >= within[0]) & (curve.frequency_hz <= within[1])]
-        if gains.size:
-            depth = np.inf if isinstance(curve, MeasuredSweep) else DEPTH_DB
-            top, bottom = max(top, gains.max()), min(bottom, max(gains.min(), gains.max() - depth))
+    top = max(curve.gain_db.max() for curve in curves)
+    bottom = min(
+        max(c.gain_db.min(), -np.inf if isinstance(c, MeasuredSweep) else c.gain_db.max() - DEPTH_DB)
+        for c in curves
+    )
     margin = max(0.07 * (top - bottom), 1.0)
     return float(bottom - margin), float(top + margin)
 

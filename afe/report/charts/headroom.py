@@ -46,5 +46,5 @@ def diamond(found: Diamond) -> Chart:
     if found.boundary:
         output, common = zip(*found.boundary, strict=True)
         series.insert(0, Series("linear range", output, common, "region"))
-    title = f"Diamond plot of {found.stage}: {found.part} at gain {shown(found.gain)}"
+    title = f"Diamond plot: {found.part}, gain {shown(found.gain)}"
     return Chart(title, Axis("Output", "V"), [Panel(Axis("Input common mode", "V"), series, height=0.9)])

@@ -11,9 +11,12 @@ from afe.analysis.mains import Hum
 from afe.analysis.psrr import Psrr
 from afe.analysis.sweep import Sweep
 from afe.engines.numeric import Reals
-from afe.report.chart import BLUE, FREQUENCY, GREEN, ORANGE, PURPLE, Axis, Chart, Guide, Panel, Series
+from afe.report.chart import BLUE, FREQUENCY, GREEN, ORANGE, PURPLE, Axis, Chart, Guide, Panel, Series, Style
 from afe.report.words import shown
 from afe.units import OHM
+
+# The third is dashed because it may lie on the second.
+_LOOKS: tuple[tuple[Style, str], ...] = (("line", BLUE), ("line", PURPLE), ("dashed", ORANGE))
 
 
 def cmrr(result: Cmrr, spice: Sweep | None = None) -> Chart | None:
@@ -51,8 +54,8 @@ def _at_mains(
 ) -> Chart | None:
     """The curves that exist, with the mains frequency marked; None if none does."""
     series = [
-        Series(label, result.frequency_hz, curve, colour=colour)
-        for (label, curve), colour in zip(curves.items(), (BLUE, PURPLE, ORANGE), strict=False)
+        Series(label, result.frequency_hz, curve, style, colour)
+        for (label, curve), (style, colour) in zip(curves.items(), _LOOKS, strict=False)
         if curve is not None
     ]
     if not series:

@@ -21,6 +21,7 @@ from afe.report.words import shown, span
 SECTIONS = (
     "headline",
     "findings",
+    "schematic",
     "bill",
     "stages",
     "response",

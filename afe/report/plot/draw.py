@@ -49,7 +49,7 @@ def _draw_panel(ax: Axes, x: Axis, panel: Panel, named: set[str]) -> None:
             scale("log")
             side.set_minor_formatter(NullFormatter())
         if axis.unit in _PREFIXED:
-            side.set_major_formatter(EngFormatter(sep=""))
+            side.set_major_formatter(_hertz if axis.unit == "Hz" else EngFormatter(sep=""))
     if x.log:
         ax.margins(x=0.01)
     for guide in panel.guides:
@@ -75,6 +75,10 @@ def _draw_panel(ax: Axes, x: Axis, panel: Panel, named: set[str]) -> None:
         legend = ax.legend(list(fresh.values()), ["-"] * len(fresh), fontsize="small")
         for text, label in zip(legend.get_texts(), fresh, strict=True):
             text.set(text=label, parse_math=False)
+
+
+def _hertz(value: float, _: int) -> str:
+    return f"{value:g}" if 1e-3 <= value < 1 else EngFormatter(sep="").format_eng(value)
 
 
 def _draw_series(ax: Axes, series: Series) -> Any:

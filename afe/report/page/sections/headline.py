@@ -4,13 +4,19 @@ from typing import Any
 
 from afe.report.headline import figures, outcome
 from afe.report.results import Results
+from afe.report.summary import evidence
 from afe.report.words import shown
 
 TITLE = "Summary"
 
 
 def content(results: Results) -> dict[str, Any]:
-    return {"figures": figures(results), "outcome": outcome(results.review), "basis": _conditions(results)}
+    return {
+        "figures": figures(results),
+        "outcome": outcome(results.review),
+        "basis": _conditions(results),
+        "evidence": list(evidence(results)),
+    }
 
 
 def _conditions(results: Results) -> str:

@@ -1,9 +1,10 @@
 """Noise density and the ranked budget."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from afe.circuit.blocks import CREST_FACTOR
+from afe.circuit.elements import Resistor
 from afe.report.charts import noise as charts
 from afe.report.designators import designators
 from afe.report.results import Results
@@ -25,8 +26,9 @@ def content(results: Results) -> dict[str, Any] | None:
     if noise is None:
         return None
     names = designators(results.design)
+    resistors = {resistor.id for resistor in results.design.circuit().of(Resistor)}
     budget = [
-        (id, _described(id, names) if id in noise.sources else "", rms, (rms / noise.input_rms_v) ** 2)
+        (id, _described(id, names, resistors), rms, (rms / noise.input_rms_v) ** 2)
         for id, rms in charts.ranked(noise)
     ]
     return {
@@ -37,8 +39,8 @@ def content(results: Results) -> dict[str, Any] | None:
     }
 
 
-def _described(id: str, names: Mapping[str, str]) -> str:
-    for ending, kind in _KINDS.items():
-        if id.endswith(f".{ending}"):
-            return f"{names.get(id.removesuffix(f'.{ending}'), '')} {kind}".strip()
-    return f"{names.get(id, '')} thermal noise".strip()
+def _described(id: str, names: Mapping[str, str], resistors: Collection[str]) -> str:
+    if id in resistors:
+        return f"{names.get(id, '')} thermal noise".strip()
+    ending = next((ending for ending in _KINDS if id.endswith(f".{ending}")), "")
+    return f"{names.get(id.removesuffix(f'.{ending}'), '')} {_KINDS.get(ending, '')}".strip()

@@ -3,7 +3,6 @@
 from typing import Any
 
 from afe.analysis.response import response
-from afe.analysis.tolerance import band
 from afe.bench.compare import Comparison
 from afe.design.design import Design
 from afe.report.charts import timing
@@ -22,7 +21,7 @@ def content(results: Results) -> dict[str, Any] | None:
         [found.measured for found in results.bench if _is_whole_chain(design, found)],
         ideal=existing(response, design, frequency=built.frequency_hz, ideal=True),
         spice=results.spice.sweep if results.spice else None,
-        band=existing(band, design, built.frequency_hz),
+        band=results.tolerance_band,
     )
     return {
         "bode": chart,

@@ -30,7 +30,8 @@ function shortened(words, room) {
 // A number and its SI prefix, as in ["4.7", "k"].
 function scaled(value, unit, digits) {
   const rounded = +value.toPrecision(digits);
-  const step = rounded && PREFIXED.includes(unit) ? Math.floor(Math.log10(Math.abs(rounded)) / 3 + 1e-12) : 0;
+  const plain = !rounded || !PREFIXED.includes(unit) || (unit === "Hz" && rounded >= 1e-3 && rounded < 1);
+  const step = plain ? 0 : Math.floor(Math.log10(Math.abs(rounded)) / 3 + 1e-12);
   const prefix = ["a", "f", "p", "n", "µ", "m", "", "k", "M", "G", "T"][step + 6];
   const number = prefix === undefined ? rounded : +(rounded / 1000 ** step).toPrecision(digits);
   return [String(number).replace("-", "−"), prefix ?? ""];
