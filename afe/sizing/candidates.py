@@ -12,7 +12,7 @@ import numpy as np
 from afe.errors import InputError
 from afe.parts import Part
 from afe.sizing.cautions import too_little_spread
-from afe.sizing.preference import part_cost, ringing_cost
+from afe.sizing.preference import part_cost
 from afe.sizing.prototypes import Shape
 from afe.sizing.shelf import Column, Columns, Shelf, columns_of, count, rows, spoken
 from afe.sizing.topologies import Topology
@@ -161,8 +161,6 @@ def _judged(task: Task, columns: Columns, opamp: Part) -> Candidates:
     columns = rows(columns, stable)
     cost = np.log1p(scatter / max(task.tolerances[1], 0.01) ** 2)
     cost += part_cost({name: columns[name] for name in topology.needed}, opamp, task.target.f0)
-    if topology.inverts and "C3" in columns:  # capacitors alone lead from its input to a virtual ground
-        cost += ringing_cost(np.minimum(columns["C1"], columns["C2"] + columns["C3"]), opamp)
     return Candidates(columns, miss[stable], cost, miss[~stable].min(initial=math.inf))
 
 

@@ -3,12 +3,15 @@
 A cost is the logarithm of a ratio, so that costs add: 0.7 is about "twice as bad".
 """
 
+import math
 from functools import reduce
+from typing import Any
 
 import numpy as np
 
 from afe.parts import Part
 from afe.sizing.shelf import Column, Columns, excess
+from afe.sizing.topologies import Values
 
 _FOUR_KT = 1.66e-20
 _LIGHT_LOAD = 5e3  # Ω; any op-amp but a nanopower one drives this
@@ -36,6 +39,7 @@ def part_cost(parts: Columns, opamp: Part, frequency: float) -> Column:
     output = (opamp.get("rout") or 0.0) * min(frequency / (opamp.get("gbw") or np.inf), 1)
     cost = np.log1p(noise) / 2 + np.log1p(offset**2) / 2
     cost += np.log1p((easy_load(opamp) / least) ** 2) + np.log1p(100 * output / least)
+    cost += np.log1p(ringing(parts, opamp))
     small, large = _GOOD_CAPACITORS
     for name, column in parts.items():
         cost += 4 * excess(name, column)
@@ -44,6 +48,11 @@ def part_cost(parts: Columns, opamp: Part, frequency: float) -> Column:
     return np.asarray(cost)
 
 
-def ringing_cost(load: Column, opamp: Part) -> Column:
-    """For the Q at which a capacitive load rings with the op-amp's output impedance."""
-    return np.log1p(2 * np.pi * (opamp.get("gbw") or 0.0) * (opamp.get("rout") or 0.0) * load) / 2
+def ringing(values: Values, opamp: Part) -> Any:
+    """About the Q of a peak far above a multiple-feedback high-pass's band; zero in other sections.
+
+    There the capacitors tie the op-amp's output to the source, and feedback makes that output inductive.
+    """
+    if "C3" not in values:
+        return 0.0
+    return (math.tau * (opamp.get("gbw") or 0.0) * (opamp.get("rout") or 0.0) * values["C2"]) ** 0.5

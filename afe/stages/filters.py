@@ -14,7 +14,7 @@ from afe.sizing.cascade import search
 from afe.sizing.cautions import caution, caution_if_unusual
 from afe.sizing.gains import share_gain
 from afe.sizing.pairs import ratio_pair
-from afe.sizing.preference import feedback_resistance
+from afe.sizing.preference import feedback_resistance, ringing
 from afe.sizing.prototypes import FAMILIES, MAX_RIPPLE, Shape, cascade_response, judging_grid, prototype
 from afe.sizing.shelf import Shelf
 from afe.sizing.topologies import FIRST_ORDER, SALLEN_KEY, SECOND_ORDER, TOPOLOGIES, Topology
@@ -27,6 +27,7 @@ from afe.units import format_value
 MAX_ORDER = 10
 _POOR_FIT = 0.5  # dB
 _POOR_GAIN = 0.03
+_RINGS = 2.0
 
 
 @dataclass(frozen=True, repr=False)
@@ -50,6 +51,12 @@ class Filter(Stage):
             if shortfall := best._shortfall():
                 advice = "Give fewer values, or use a finer stock." if given else "Use a finer stock."
                 caution(self.name or self.type, f"the best values {shortfall}. {advice}")
+            if any(ringing(values, context.opamp) > _RINGS for values in best._given()):
+                caution(
+                    self.name or self.type,
+                    f"its capacitors make the {context.opamp.name} peak far above the band. "
+                    'Follow it with a low-pass, or use topology = "sallen-key".',
+                )
         return best
 
     def runners_up(self, context: Context, count: int) -> list[Self]:

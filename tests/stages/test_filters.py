@@ -150,6 +150,12 @@ def test_multiple_feedback_can_attenuate_and_tells_of_a_gain_that_capacitors_can
         sized(afe.HighPass(15, 2, 2, topology=MFB))
 
 
+def test_a_multiple_feedback_high_pass_that_rings_is_told():
+    with pytest.warns(afe.AfeWarning, match="make the LM348 peak far above the band"):
+        design = afe.Design([afe.HighPass(15, topology=MFB)], opamp="LM348")
+    assert abs(analyses.ac(design.circuit(), (1e4, 1e6))[1]).max() > 2
+
+
 def test_no_real_resistors():
     with pytest.raises(afe.InputError) as error:
         sized(afe.LowPass(600, sections=[{"C1": "68n", "C2": "68n"}]))
