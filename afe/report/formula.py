@@ -23,10 +23,15 @@ class Formula:
     numeric: Markup
 
 
-def formulas(h: Any, values: Mapping[str, float], names: Mapping[str, str]) -> list[Formula]:
-    """`h` in factors, one for each filter section. `values` and `names` are by component id."""
+def formulas(
+    h: Any, values: Mapping[str, float], names: Mapping[str, str], inverting: bool = False
+) -> list[Formula]:
+    """`h` in factors, one for each filter section. `values` and `names` are by component id.
+
+    `inverting` says that each second-order section inverts, which their product no longer shows.
+    """
     found = []
-    for section, factor in _by_section(h).items():
+    for section, factor in _by_section(h, inverting).items():
         top, bottom = (sympy.Poly(side, s) for side in sympy.fraction(sympy.together(factor)))
         symbolic = _fraction(*(_polynomial(side.all_coeffs(), names) for side in (top, bottom)))
         numbers = {symbol: sympy.Rational(repr(values[symbol.name])) for symbol in factor.free_symbols - {s}}
@@ -50,7 +55,7 @@ def matched_legs(h: Any, values: Mapping[str, float]) -> tuple[Any, list[tuple[s
     return sympy.cancel(h.xreplace({sympy.Symbol(n): sympy.Symbol(p) for p, n in pairs})), pairs
 
 
-def _by_section(h: Any) -> dict[int | None, Any]:
+def _by_section(h: Any, inverting: bool) -> dict[int | None, Any]:
     """The product split by the section number in its ids, if each factor keeps to one section."""
     parts: dict[int, Any] = {}
     for factor in sympy.Mul.make_args(h):
@@ -65,6 +70,9 @@ def _by_section(h: Any) -> dict[int | None, Any]:
     orders = {section: sympy.degree(sympy.denom(part), s) for section, part in parts.items()}
     if len(parts) < 2 or zeros not in (0, sum(orders.values())) or sign not in (1, -1):
         return {None: h}
+    for section in parts:
+        if inverting and orders[section] == 2:
+            parts[section], sign = -parts[section], -sign
     parts[min(parts)] *= sign
     return {section: parts[section] * s ** (orders[section] if zeros else 0) for section in sorted(parts)}
 
@@ -118,7 +126,7 @@ def _factor(factor: Any, names: Mapping[str, str]) -> Markup:
 
 
 def _number(value: Any) -> Markup:
-    digits, _, power = f"{float(value):.5g}".partition("e")
+    digits, _, power = f"{float(f'{float(value):.5g}'):.6g}".partition("e")
     if not power:
         return Markup("<mn>{}</mn>").format(digits)
     times = Markup('<mn>{}</mn><mo lspace="0.1em" rspace="0.1em">×</mo><msup><mn>10</mn><mn>{}</mn></msup>')

@@ -81,13 +81,10 @@ def _around(results: "Results") -> Iterator[Figure]:
         text, detail = shown(impedance.differential_ohm, OHM), f"at {shown(impedance.at_hz, 'Hz')}"
         yield Figure("Input impedance", text, detail, "min_input_impedance")
     if room and room.max_signal_v is not None:
-        offset = "any" if room.max_offset_v is None else f"up to {shown(room.max_offset_v, 'V')} of"
-        detail = (
-            f"peak; {offset} electrode offset"
-            if room.max_signal_v
-            else "a node is past its limit with no signal"
-        )
-        yield Figure("Largest signal", shown(room.max_signal_v, "V"), detail)
+        details = ["peak" if room.max_signal_v else "a node is past its limit with no signal"]
+        details += ["at the worst gain setting"] if len(room.settings) > 1 else []
+        details += [f"largest offset {shown(room.max_offset_v, 'V')}"] if room.max_offset_v else []
+        yield Figure("Largest signal", shown(room.max_signal_v, "V"), "; ".join(details))
     if power.current_a is not None:
         partial = any((caveat.figure, caveat.standing) == ("iq", "missing") for caveat in power.caveats)
         detail = (

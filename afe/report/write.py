@@ -6,6 +6,8 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
+import numpy as np
+
 from afe.analysis.schmitt import triggers
 from afe.analysis.spice import netlist, spice_check
 from afe.analysis.tolerance import band, tolerance
@@ -61,8 +63,10 @@ def _in_full(results: Results) -> Results:
         results = replace(results, spice=spice_check(design), triggers=triggers(design, spice=True))
     except NgspiceMissingError as error:
         warnings.warn(f"{error} The report is written without it.", AfeWarning, stacklevel=3)
-    # A quarter of the points draws a smooth band, unless it has a notch to follow.
-    f = results.response.frequency_hz[:: 1 if results.notches else 4]
+    # A quarter of the points draws a smooth band, except about a notch.
+    f = results.response.frequency_hz[::4]
+    for notch in results.notches:
+        f = np.union1d(f, notch.frequency_hz * np.geomspace(1 / 1.3, 1.3, 41))
     return replace(
         results,
         symbolic=symbolic_check(design),

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from afe.analysis.response import response
 from afe.bench.compare import Comparison
 from afe.design.design import Design
@@ -16,6 +18,8 @@ def content(results: Results) -> dict[str, Any] | None:
     design, built = results.design, results.response
     if built is None:
         return None
+    if nulls := [notch.frequency_hz for notch in results.notches]:  # a plain grid steps over them
+        built = response(design, frequency=np.union1d(built.frequency_hz, nulls))
     chart = bode(
         built,
         [found.measured for found in results.bench if _is_whole_chain(design, found)],
@@ -31,5 +35,6 @@ def content(results: Results) -> dict[str, Any] | None:
 
 
 def _is_whole_chain(design: Design, found: Comparison) -> bool:
+    """A bench drives the chain from a generator, so it does not show the electrodes' loss."""
     entry = found.entry
-    return found.kind == "sweep" and not entry.set and design.run(entry.from_, entry.to) == design.sized
+    return not (entry.set or design.input.electrode) and design.run(entry.from_, entry.to) == design.sized

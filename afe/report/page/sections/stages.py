@@ -5,6 +5,7 @@ from typing import Any
 from afe.report.designators import designators
 from afe.report.formula import formulas, matched_legs
 from afe.report.results import Results
+from afe.stages.filters import Filter
 
 TITLE = "Stages"
 
@@ -18,12 +19,13 @@ def content(results: Results) -> dict[str, Any] | None:
         h, pairs = symbolic.by_stage.get(stage.name), []
         if h is not None:
             h, pairs = matched_legs(h, values)
+        inverting = isinstance(stage, Filter) and stage.topology == "multiple-feedback"
         stages.append(
             {
                 "stage": stage,
                 "gain": stage.nominal_gain(design.context(stage)),
                 "corners": results.sections.by_stage.get(stage.name, []),
-                "formulas": [] if h is None or h == 1 else formulas(h, values, names),
+                "formulas": [] if h is None or h == 1 else formulas(h, values, names, inverting),
                 "matched": [f"{names[n]} = {names[p]}" for p, n in pairs],
                 "lacking": symbolic.lacking.get(stage.name),
             }

@@ -70,9 +70,10 @@ function ticks(axis, [low, high], count) {
   }
   const rough = (high - low) / count, decade = 10 ** Math.floor(Math.log10(rough));
   const turns = axis.unit === "°" && rough > 10 ? [15, 30, 45, 90, 180, 360] : [];
-  const step = [...turns, ...[1, 2, 5, 10].map((digit) => digit * decade)].find((size) => size >= rough);
+  const step = [...turns, ...[1, 2, 5, 10].map((digit) => digit * decade)].find((size) => size >= rough * 0.999);
   const first = Math.ceil(low / step - 1e-9);
-  return [Array.from({ length: 2 * count + 2 }, (_, k) => (first + k) * step).filter(inside), []];
+  const major = Array.from({ length: count + 2 }, (_, k) => (first + k) * step).filter(inside);
+  return major.length < 3 && count < 7 ? ticks(axis, [low, high], count + 1) : [major, []];
 }
 
 function extent(axis, values, margin) {
