@@ -61,7 +61,8 @@ class Batch:
             matrix = self._matrix.run([s[::check_every], *columns])
             solved = self._solved(matrix, [member[::check_every] for member in y])
         for draw in np.flatnonzero(~solved):
-            solver = Solver(with_draw(self.equations.circuit, self.ids, values[draw]))
+            drawn = dict(zip(self.ids, values[draw].tolist(), strict=True))
+            solver = Solver(self.equations.circuit.with_values(drawn))
             plain = solver.transfers(np.broadcast_to(f, shape)[:, draw], sources, self.node)
             for h, source in zip(found, sources, strict=True):
                 h[:, draw] = plain[source]
@@ -92,10 +93,6 @@ def pieces(draws: int, points_each: int) -> Iterator[slice]:
 
 def by_primitive(values: Reals) -> Complexes:
     return np.ascontiguousarray(values.T, complex)
-
-
-def with_draw(circuit: Circuit, ids: Sequence[str], row: Reals) -> Circuit:
-    return circuit.with_values(dict(zip(ids, row.tolist(), strict=True)))
 
 
 def _reading(y: list[Complexes], entries: Entries) -> Complexes:

@@ -9,6 +9,7 @@ from afe.analysis.impedance import input_impedance
 from afe.analysis.leads import chain_on, leads
 from afe.analysis.mismatch import DETUNING
 from afe.analysis.power import power
+from afe.analysis.response import nominal_gain
 from afe.analysis.sweep import decibels
 from afe.analysis.tolerance.draws import Primitives, Spread
 from afe.analysis.tolerance.passbands import Bands
@@ -22,6 +23,8 @@ from afe.design.source import Electrode
 from afe.engines.batch import Batch
 from afe.engines.numeric import Reals
 from afe.parts import Caveat
+from afe.stages.netlist import Netlist
+from afe.stages.notch import Notch
 from afe.units import OHM
 
 _SHUNT_SHARE = 1e-5  # of the input impedance: too little to matter, and enough to read a current by
@@ -93,6 +96,28 @@ class OffsetGauge(Gauge):
         return np.sum([gains[id][0].real * level for id, level in levels.items()], axis=0), gains[SIGNAL][
             0
         ].real
+
+
+class NotchGauge(Gauge):
+    """The depth at the mains frequency of the deepest `notch` stage, or else `netlist` stage, on its own."""
+
+    def __init__(self, design: Design, spread: Spread, nominal: Bands) -> None:
+        kind = Notch if any(isinstance(stage, Notch) for stage in design.sized) else Netlist
+        self._stages: list[tuple[Primitives, Batch, float]] = []
+        for name in (stage.name for stage in design.sized if isinstance(stage, kind)):
+            model = modelled(design.circuit(name, name))
+            primitives, level = Primitives(spread, model), nominal_gain(design, name, name) or 1.0
+            self._stages.append(
+                (primitives, Batch(model, primitives.ids, design.input.mains * DETUNING), level)
+            )
+        if not self._stages:
+            raise NoSuchFigure("the design has no notch")
+
+    def __call__(self, boards: Reals, bands: Bands) -> Reals:
+        gains = [
+            np.abs(batch.ac(primitives(boards))[:, 0]) / level for primitives, batch, level in self._stages
+        ]
+        return np.minimum(-decibels(np.min(gains, axis=0)), PERFECT_DB)
 
 
 class ImpedanceGauge(Gauge):

@@ -13,6 +13,7 @@ from afe.analysis.tolerance.gauges import (
     Gauge,
     ImpedanceGauge,
     NoSuchFigure,
+    NotchGauge,
     OffsetGauge,
 )
 from afe.analysis.tolerance.noise_gauge import NoiseGauge
@@ -54,6 +55,7 @@ KINDS = (
     Kind("noise_rms_v", "noise", "max_noise", "input noise", "V", NoiseGauge),
     Kind("cmrr_db", "cmrr", "min_cmrr", "CMRR", "dB", CmrrGauge),
     Kind("output_offset_v", "offset", "max_output_offset", "output offset", "V", OffsetGauge),
+    Kind("notch_depth_db", "notch", "min_notch_depth", "notch depth at mains", "dB", NotchGauge),
     Kind("input_impedance_ohm", "impedance", "min_input_impedance", "input impedance", OHM, ImpedanceGauge),
     Kind("current_a", "current", "max_current", "supply current", "A", CurrentGauge),
 )

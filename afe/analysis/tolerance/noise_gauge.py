@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
+from afe.analysis.converter import converter
 from afe.analysis.noise import DEFAULT_BAND
 from afe.analysis.tolerance.draws import Primitives, Spread
-from afe.analysis.tolerance.gauges import Gauge
+from afe.analysis.tolerance.gauges import Gauge, NoSuchFigure
 from afe.analysis.tolerance.passbands import Bands, resonances
 from afe.analysis.tolerance.variation import modelled
 from afe.circuit.caveats import NOISE, caveats
@@ -14,6 +15,7 @@ from afe.circuit.elements import FOUR_KT, NoiseSource, Resistor
 from afe.design.design import Design
 from afe.engines.batch import Batch, pieces
 from afe.engines.numeric import Reals
+from afe.stages.adc import ADC, has_pga
 
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(5)
 _PANEL = 1.0  # in e-folds of frequency
@@ -29,8 +31,20 @@ class NoiseGauge(Gauge):
         self._batch = Batch(circuit, self._primitives.ids, np.exp(np.linspace(low - 1, high + 1, 20)))
         self._resistors = [resistor for resistor in circuit.of(Resistor) if resistor.noisy]
         self._others = circuit.of(NoiseSource)
+        self._converter_v, self._passed = 0.0, 1.0
+        amplifies = any(isinstance(s, ADC) and has_pga(s.find_part(design.library)) for s in design.sized)
+        if amplifies and (digitised := converter(design)) and digitised.noise_rms_v:
+            # A PGA's noise is in its converter's table. Its filter passes the nominal share of the rest.
+            self._converter_v = digitised.noise_rms_v * float(nominal.gain[0])
+            analog = float(self._output(spread.nominal[None], nominal)[0] / nominal.gain[0])
+            self._passed = digitised.analog_rms_v / analog if analog else 1.0
+        elif unknown := [c.part for c in self.caveats if (c.figure, c.standing) == ("en", "missing")]:
+            raise NoSuchFigure(f"the {unknown[0]} has no figure for its noise (en)")
 
     def __call__(self, boards: Reals, bands: Bands) -> Reals:
+        return np.hypot(self._passed * self._output(boards, bands), self._converter_v) / bands.gain
+
+    def _output(self, boards: Reals, bands: Bands) -> Reals:
         values, edges, power = self._primitives(boards), self._edges(bands), np.empty(len(boards))
         ids = [source.id for source in (*self._resistors, *self._others)]
         for part in pieces(len(boards), len(edges) * len(_POINTS)):
@@ -43,7 +57,7 @@ class NoiseGauge(Gauge):
             density = sum(gains[r.id] * (FOUR_KT / drawn.get(r.id, r.value)) for r in self._resistors)
             density += sum(gains[n.id] * (n.value**2 + n.flicker / f) for n in self._others)
             power[part] = (density * f * weights).sum(axis=0)
-        return np.asarray(np.sqrt(power) / bands.gain)
+        return np.sqrt(power)
 
     def _limits(self, bands: Bands) -> Reals:
         """The log of each board's band, by the rule of `noise_band`."""

@@ -14,16 +14,16 @@ from afe.analysis.tolerance.draws import Primitives, Spread
 from afe.analysis.tolerance.search import Curves, pass_bands
 from afe.analysis.tolerance.variation import modelled
 from afe.circuit.blocks import Modelling
-from afe.circuit.circuit import Circuit
+from afe.circuit.circuit import SIGNAL, Circuit
 from afe.circuit.devices import Device
-from afe.engines.batch import pieces, with_draw
+from afe.engines.batch import Batch, pieces
 from afe.engines.batch_poles import BatchPoles
 from afe.engines.numeric import Complexes, Pole, Reals, Solver
 from afe.engines.rational import Rational
 
 Flags: TypeAlias = NDArray[np.bool_]
 
-RINGING_Q = 1.5
+_RINGING_Q = 1.5
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Bands:
         return Bands(*(figure[..., self.stable] for figure in vars(self).values()))
 
 
-class Model:
+class _Model:
     """One modelling of a circuit, ready to be fitted for many boards."""
 
     def __init__(self, spread: Spread, circuit: Circuit) -> None:
@@ -57,18 +57,22 @@ class Model:
     def poles_of(self) -> BatchPoles:
         return BatchPoles(self.circuit, self.primitives.ids)
 
+    @cached_property
+    def batch(self) -> Batch:
+        return Batch(self.circuit, self.primitives.ids, self.rational.grid)
+
 
 class PassBands:
     """A tame draw needs only its fit. The others get their own poles, and a finer search around them."""
 
     def __init__(self, spread: Spread, circuit: Circuit) -> None:
         require_stable(circuit)
-        self.model = Model(spread, modelled(circuit))
+        self.model = _Model(spread, modelled(circuit))
         self._fast = None
         if any(device.part.ideal for device in circuit.of(Device)):
-            self._fast = Model(spread, modelled(circuit, Modelling(ideal_bandwidth=FAST)))
+            self._fast = _Model(spread, modelled(circuit, Modelling(ideal_bandwidth=FAST)))
         self._log_f = np.log(self.model.rational.grid)
-        self._ringing = np.array([pole.s for pole in self.model.poles if pole.q > RINGING_Q], complex)
+        self._ringing = np.array([pole.s for pole in self.model.poles if pole.q > _RINGING_Q], complex)
 
         f = search_grid(self.model.solver)
         wanted = f[intended(circuit, f)]
@@ -98,9 +102,11 @@ class PassBands:
             ringing[:, wild] = own
             for part in pieces(len(wild), len(self._log_f)):
                 figures[:, wild[part]] = self._search_around(fits.take(wild[part]), poles[part])
-            for k in np.flatnonzero(~(sound & np.isfinite(figures[0]))[wild]):
-                plain = _Plain(Solver(with_draw(model.circuit, model.primitives.ids, values[wild[k]])))
-                figures[:, wild[[k]]] = self._search_around(plain, poles[[k]])
+            unfit = np.flatnonzero(~(sound & np.isfinite(figures[0]))[wild])
+            for some in (unfit[part] for part in pieces(len(unfit), len(self._log_f))):
+                figures[:, wild[some]] = self._search_around(
+                    _Solved(model.batch, values[wild[some]]), poles[some]
+                )
         figures[:, ~stable] = np.nan
         return Bands(stable, figures[0], figures[1], figures[2], ringing)
 
@@ -133,16 +139,20 @@ class PassBands:
 
 
 @dataclass(frozen=True)
-class _Plain:
-    """One board's response from the plain solver, for when its fit fails the check."""
+class _Solved:
+    """Responses solved at every frequency asked for: slower, for boards whose fits fail their check."""
 
-    solver: Solver
+    batch: Batch
+    values: Reals
 
-    def take(self, draws: NDArray[np.intp]) -> "_Plain":
-        return self
+    def take(self, draws: NDArray[np.intp]) -> "_Solved":
+        return _Solved(self.batch, self.values[draws])
 
     def power(self, log_f: Reals) -> Reals:
-        return np.abs(self.solver.ac(np.exp(log_f.ravel()))).reshape(log_f.shape) ** 2
+        if not log_f.size:
+            return log_f
+        f = np.exp(np.nan_to_num(log_f, posinf=0.0, neginf=0.0)).reshape(-1, len(self.values))
+        return np.abs(self.batch.transfers(self.values, [SIGNAL], f)[0]).reshape(log_f.shape) ** 2
 
 
 def resonances(poles: Complexes) -> tuple[Reals, Reals]:
@@ -154,7 +164,7 @@ def _ringing(poles: Complexes, at_least: int) -> Complexes:
     """From [board, pole], as many of each board's sharpest as the board that has the most."""
     poles = np.where(poles.imag > 0, poles, -1)
     damping = resonances(poles)[1]
-    count = max(at_least, int((damping < 1 / RINGING_Q).sum(axis=1).max(initial=0)))
+    count = max(at_least, int((damping < 1 / _RINGING_Q).sum(axis=1).max(initial=0)))
     return np.take_along_axis(poles, np.argsort(damping, axis=1)[:, :count], axis=1).T
 
 

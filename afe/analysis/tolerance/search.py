@@ -54,14 +54,14 @@ def trough(fits: Curves, x: Reals, y: Reals, exponent: int = 1) -> tuple[Reals, 
     """
     left, right = (y[1] - y[0]) / (x[1] - x[0]), (y[2] - y[1]) / (x[2] - x[1])
     centre = (x[0] + x[1] - left * (x[2] - x[0]) / (right - left)) / 2
-    width, low, high = (x[2] - x[0]) / 20, x[0], x[2]
+    width, low, high = (x[2] - x[0]) / 80, x[0], x[2]
     place, least, active = x[1].copy(), y[1].copy(), np.arange(y.shape[1])
     for _ in range(_ROUNDS):
         values = fits.power(centre + width * np.array([[-1.0], [0.0], [1.0]]))
         before, here, after = 1 / values if exponent < 0 else values
         slope, bend = (after - before) / 2, np.maximum(before - 2 * here + after, 1e-15 * here)
-        step = np.clip(-slope / bend, -3, 3)  # in widths
-        near, drop = np.abs(step) < 1, -step * (slope + bend * step / 2)
+        step = np.clip(-slope / bend, -12, 12)  # in widths
+        near, drop = np.abs(step) < 4, -step * (slope + bend * step / 2)
         done = drop <= _PEAK_GAIN * here
         centre = np.clip(centre + step * width, low, high)
         better = here - drop * done < least[active]
@@ -72,7 +72,7 @@ def trough(fits: Curves, x: Reals, y: Reals, exponent: int = 1) -> tuple[Reals, 
         fits, active = fits.take(going), active[going]
         centre, width, low, high = (
             centre[going],
-            np.where(near, width / 10, width)[going],
+            np.where(near, width / 3, width)[going],
             low[going],
             high[going],
         )
