@@ -40,7 +40,8 @@ class Level:
     high_v: float | None = None
     device: str | None = None
     part: str | None = None
-    caveat: Caveat | None = None
+    figure: str | None = None  # the datasheet figure behind the limits
+    caveats: tuple[Caveat, ...] = ()
 
     @property
     def room_v(self) -> float:
@@ -87,13 +88,9 @@ class Setting:
 
     @staticmethod
     def _largest(shares: Iterable[tuple[Level, float, float]]) -> float | None:
-        bounds = []
-        for level, used, gain in shares:
-            if gain:
-                bounds.append(max(level.margin_v + used, 0.0) / gain)
-            elif not level.fits:
-                bounds.append(0.0)
-        return min(bounds, default=None)
+        return min(
+            (max(level.margin_v + used, 0.0) / gain for level, used, gain in shares if gain), default=None
+        )
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -163,7 +160,7 @@ def headroom(design: Design) -> Headroom:
             for amp in chain.circuit.of(InAmpDevice)
         )
         settings.append(Setting(select, found, tuple(_diagram(chain, swings, found)), tuple(diamonds)))
-    rested_on = {level.caveat for level in settings[0].levels if level.caveat}
+    rested_on = {caveat for level in settings[0].levels for caveat in level.caveats}
     return Headroom(
         tuple(settings), band.span, tuple(sorted({*rested_on, *caveats(design.circuit(), _USES)}))
     )
@@ -182,9 +179,18 @@ def levels(design: Design, chain: Chain, swings: Swings) -> Iterator[Level]:
             # An op-amp's − pin only follows its + pin, which is its common mode.
             if isinstance(device, OpAmpDevice) and limit.kind == "input" and limit.node != device.plus:
                 continue
-            place = owner(design, device.id), limit.kind, limit.node
-            swing = swings.across(limit.node)
-            yield Level(*place, swing, limit.low, limit.high, device.id, device.part.name, limit.caveat)
+            yield Level(
+                owner(design, device.id),
+                limit.kind,
+                limit.node,
+                swings.across(limit.node),
+                limit.low,
+                limit.high,
+                device.id,
+                device.part.name,
+                limit.figure,
+                limit.caveats,
+            )
     for stage in design.sized:
         if span := stage.input_range(design.library):
             port = chain.inputs[stage.name]

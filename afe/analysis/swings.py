@@ -55,7 +55,7 @@ class Swings:
         self.errors = [
             (size * sign, cause, solver.voltages(0.0, id))
             for device in circuit.of(Device)
-            for cause, size, sources in _errors(device, circuit.rails)
+            for cause, size, sources in amplifier_errors(device, circuit.rails)
             for id, sign in sources.items()
             if size and id in solver.equations.elements
         ]
@@ -83,7 +83,9 @@ class Swings:
         )
 
 
-def _errors(device: Device, rails: tuple[float, float]) -> Iterator[tuple[str, float, dict[str, float]]]:
+def amplifier_errors(
+    device: Device, rails: tuple[float, float]
+) -> Iterator[tuple[str, float, dict[str, float]]]:
     """Each independent error of unknown sign: its name, its greatest size, and the sources that it sets."""
     if not isinstance(device, OpAmpDevice | InAmpDevice):
         return

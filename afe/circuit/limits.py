@@ -25,8 +25,12 @@ class Limit:
     figure: str | None
 
     @property
-    def caveat(self) -> Caveat | None:
-        return self.device.part.caveat(self.figure or f"{self.kind}_headroom")
+    def caveats(self) -> tuple[Caveat, ...]:
+        part = self.device.part
+        figures = [self.figure or f"{self.kind}_headroom"]
+        if self.kind == "internal" and part.get("base_gain") is None:
+            figures.append("level_shift")
+        return tuple(filter(None, map(part.caveat, figures)))
 
 
 def wide_supply(rails: tuple[float, float]) -> bool:

@@ -4,15 +4,17 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import islice
 
+from afe.analysis.switches import setting_text
 from afe.design.design import Design
 from afe.errors import AfeError
 from afe.review.rules import ERROR_RULES, faults, waiver_for
 from afe.review.subject import Fault, Subject, Values
+from afe.review.targets import misses
+from afe.stages.components import key_at
 from afe.units import format_value
 
 _MOST_TRIALS = 6  # for one finding
 _MOST_STEPS = 3  # of fixes that are joined, where one leaves the same rule broken elsewhere
-_UNITS = {"rate": "S/s", "common_mode": "V", "positive": "V", "negative": "V", "ref": "V", "load": "A"}
 
 
 class _Trial:
@@ -29,8 +31,9 @@ class _Trial:
 
 
 class Mender:
-    def __init__(self, subject: Subject, found: Sequence[Fault]) -> None:
-        self.subject, self.known = subject, {fault.key for fault in found}
+    def __init__(self, subjects: Sequence[Subject], found: Sequence[Fault]) -> None:
+        self.subjects, self.design = subjects, subjects[0].design
+        self.known = {fault.key for fault in found}
         self.tried: dict[tuple[tuple[str, float], ...], _Trial | None] = {}
 
     def mend(self, fault: Fault) -> tuple[dict[str, float], str]:
@@ -39,14 +42,16 @@ class Mender:
         for trial in self._cures(fault, {}):
             whole = self._completed(trial, fault, _MOST_STEPS - 1)
             if whole and self._harmless(whole):
-                return whole.values, self._words(whole)
+                return whole.values, self._words(whole, fault)
             if partial is None and whole is not trial and self._harmless(trial):
                 partial = trial
-        return (partial.values, self._words(partial)) if partial else ({}, "")
+        return (partial.values, self._words(partial, fault)) if partial else ({}, "")
 
     def _cures(self, fault: Fault, start: Values) -> Iterator[_Trial]:
         for values in islice(fault.trials(), _MOST_TRIALS):
             trial = self._trial({**start, **values})
+            if trial and fault.rule == "spec" and fault.severity == "error":
+                trial = self._trial(trial.values | self._outdated(trial))
             if trial and not any(_same(other, fault) for other in trial.faults(fault.rule)):
                 yield trial
 
@@ -54,28 +59,38 @@ class Mender:
         key = tuple(sorted((id, float(f"{value:.9g}")) for id, value in values.items()))
         if key not in self.tried:
             try:
-                self.tried[key] = _Trial(self.subject.design, dict(key))
+                self.tried[key] = _Trial(self.design, dict(key))
             except AfeError:
                 self.tried[key] = None
         return self.tried[key]
 
+    def _outdated(self, trial: _Trial) -> dict[str, float]:
+        """The stages' own targets that the new values leave behind, with what they have become."""
+        known = {target.id for target in misses(self.design)}
+        return {t.id: float(f"{t.got:.3g}") for t in misses(trial.design) if t.id not in known}
+
     def _completed(self, trial: _Trial, fault: Fault, steps: int) -> _Trial | None:
         """The trial, with further fixes until the fault's rule is met throughout the design."""
         left = [other for other in trial.faults(fault.rule) if other.severity == fault.severity]
-        if not left or fault.rule == "spec":
+        if not left:
             return trial
         further = next(self._cures(left[0], trial.values), None) if steps else None
         return further and self._completed(further, fault, steps - 1)
 
     def _harmless(self, trial: _Trial) -> bool:
         errors = (fault for rule in ERROR_RULES for fault in trial.faults(rule) if fault.severity == "error")
-        return not trial.subjects[0].failure and all(fault.key in self.known for fault in errors)
+        solved = not any(subject.failure for subject in trial.subjects)
+        return solved and all(fault.key in self.known for fault in errors)
 
-    def _words(self, trial: _Trial) -> str:
-        passives = trial.design.passives
-        units = {id: passives[id].unit if id in passives else _unit(id) for id in trial.values}
-        values = ", ".join(f"{id} = {format_value(v, units[id], 4)}" for id, v in trial.values.items())
-        return f"Checked: {values} cures it{_moves(self.subject, trial.subjects[0])}."
+    def _words(self, trial: _Trial, fault: Fault) -> str:
+        values = ", ".join(
+            f"{id} = {format_value(v, _unit(trial.design, id), 4)}" for id, v in trial.values.items()
+        )
+        outdated = " and ".join(dict.fromkeys(id.rstrip(".0123456789") for id in self._outdated(trial)))
+        tail = f" Change the target {outdated} to match." if outdated else ""
+        before, after = self.subjects[fault.setting], trial.subjects[fault.setting]
+        at = f" at {setting_text(before.select)}" if before.select else ""
+        return f"Checked with {values}:{at} {_moves(before, after)}.{tail}"
 
 
 def _same(one: Fault, other: Fault) -> bool:
@@ -83,9 +98,12 @@ def _same(one: Fault, other: Fault) -> bool:
     return (one.rule, one.stage, one.about) == (other.rule, other.stage, other.about)
 
 
-def _unit(id: str) -> str:
-    key = id.rpartition(".")[2]
-    return _UNITS.get(key) or ("Ω" if key.startswith("R") or key.endswith("resistance") else "")
+def _unit(design: Design, id: str) -> str:
+    if id in design.passives:
+        return design.passives[id].unit
+    block, head = design.block_of(id), id.partition(".")[0]
+    key = key_at(block or getattr(design, head), id.removeprefix(f"{block.name if block else head}."))
+    return key.unit if key else ""
 
 
 def _moves(before: Subject, after: Subject) -> str:
@@ -100,9 +118,10 @@ def _moves(before: Subject, after: Subject) -> str:
         old = None if before.failure else getattr(before.passband, name)
         old_text, new_text = (format_value(value, unit) if value else "none" for value in (old, new))
         if old and new and abs(new / old - 1) >= 0.005:
-            changes.append(f"the {label} goes from {old_text} to {new_text} ({100 * (new / old - 1):+.3g} %)")
+            by = f"{100 * (new / old - 1):+.2g} %" if new < 1.99 * old else f"× {format_value(new / old)}"
+            changes.append(f"the {label} goes from {old_text} to {new_text} ({by})")
         elif before.failure and new:
             changes.append(f"the {label} is then {new_text}")
         elif bool(old) != bool(new):
             changes.append(f"the {label} goes from {old_text} to {new_text}")
-    return f"; {', '.join(changes)}" if changes else ", and moves neither the gain nor a cutoff"
+    return ", ".join(changes) or "neither the gain nor a cutoff moves"

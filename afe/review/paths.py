@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from afe.analysis.patient import has_own_leg
 from afe.circuit.circuit import COMMON_MODE
 from afe.circuit.devices import Device
-from afe.circuit.elements import Capacitor, Primitive
 from afe.design.body import NONE
 from afe.errors import FloatingNodeError, UnstableError
 from afe.review.subject import Fault, Subject, Values
@@ -51,21 +51,17 @@ def no_bias_path(subject: Subject) -> Iterator[Fault]:
 def _through_the_body(subject: Subject) -> Iterator[Fault]:
     """With two electrodes the body is no path: nothing ties it to the circuit."""
     design, circuit = subject.design, subject.circuit
-    has_leg = any(getattr(stage, "driven_leg", None) for stage in design.sized)
     stated = design.input.electrodes or design.body.third_electrode
-    if not stated or design.body.connection(has_leg) != NONE:
+    if not stated or design.body.connection(has_own_leg(design)) != NONE:
         return
-    opened = [
-        Capacitor(e.id, e.p, e.n, 1.0) if e.id == COMMON_MODE and isinstance(e, Primitive) else e
-        for e in circuit.elements
-    ]
-    floating = {*replace(circuit, elements=tuple(opened)).floating_nodes()}
+    loose = replace(circuit, elements=tuple(e for e in circuit.elements if e.id != COMMON_MODE))
+    floating = {*loose.floating_nodes()}
     if amp := next((d for d in circuit.of(Device) if {d.plus, d.minus} & floating), None):
         yield Fault(
             "no-bias-path",
             "warning",
             subject.owner(amp.id),
-            f"The only DC path for the inputs of {amp.id} is through the 2 electrodes and the body, which "
+            f"The only DC path for the inputs of {amp.id} is through the two electrodes and the body, which "
             "nothing ties to the circuit. The inputs drift to a rail unless something else touches it.",
             "Add 10 MΩ from each input to the reference (RB of an input-network stage), or a third "
             'electrode: third_electrode = "reference" under [body].',

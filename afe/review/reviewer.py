@@ -17,7 +17,7 @@ def review(design: Design, *, fixes: bool = True) -> Review:
             raise InputError(f"waive {number}: {unknown('stage', waiver.stage, places)}")
     subjects = Subject.at_each_setting(design)
     found = sorted(faults(subjects), key=lambda fault: SEVERITIES.index(fault.severity))
-    mender = Mender(subjects[0], found)
+    mender = Mender(subjects, found)
     findings, waived = [], []
     for fault in found:
         reason = waiver_for(design, fault)

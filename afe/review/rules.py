@@ -2,51 +2,101 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from afe.analysis.switches import setting_text
 from afe.design.design import Design
-from afe.review import paths, spec, stability
+from afe.errors import CircuitError
+from afe.review import (
+    components,
+    corners,
+    loading,
+    paths,
+    ranges,
+    reference,
+    spec,
+    speed,
+    stability,
+    stop_band,
+    supplies,
+    targets,
+)
 from afe.review.subject import Fault, Subject
 
 
 @dataclass(frozen=True)
 class Rule:
-    """`solved` rules need a circuit that has figures; `switched` ones run at every gain setting."""
+    """One check under a rule's `code`.
 
+    It `errs` if it can find an error. A `solved` one needs a circuit that has figures, and a
+    `switched` one runs at every gain setting.
+    """
+
+    code: str
     find: Callable[[Subject], Iterable[Fault]]
     errs: bool = False
     solved: bool = True
     switched: bool = False
 
 
-RULES = {
-    "no-bias-path": Rule(paths.no_bias_path, errs=True, solved=False),
-    "no-solution": Rule(paths.no_solution, errs=True, solved=False),
-    "unstable": Rule(stability.unstable, errs=True, solved=False, switched=True),
-    "spec": Rule(spec.missed, errs=True, solved=False),
-}
-ERROR_RULES = [code for code, rule in RULES.items() if rule.errs]
+RULES = (
+    Rule("no-bias-path", paths.no_bias_path, errs=True, solved=False),
+    Rule("no-solution", paths.no_solution, errs=True, solved=False),
+    Rule("unstable", stability.unstable, errs=True, solved=False, switched=True),
+    Rule("unstable", stability.within_tolerance),
+    Rule("unstable", stability.driven_leg, errs=True),
+    Rule("supply-range", supplies.supply_range, errs=True, solved=False),
+    Rule("input-range", partial(ranges.out_of_range, "input"), errs=True, switched=True),
+    Rule("input-range", ranges.driven_leg),
+    Rule("output-saturation", partial(ranges.out_of_range, "output"), errs=True, switched=True),
+    Rule("internal-saturation", partial(ranges.out_of_range, "internal"), errs=True, switched=True),
+    Rule("ref-range", reference.ref_range, errs=True),
+    Rule("adc-range", partial(ranges.out_of_range, "adc"), errs=True, switched=True),
+    Rule("regulator-range", supplies.regulator_range, errs=True, solved=False),
+    Rule("crossed-corners", corners.crossed_corners, errs=True, solved=False, switched=True),
+    Rule("spec", spec.missed, errs=True, solved=False),
+    Rule("spec", targets.missed, solved=False),
+    Rule("gain-range", components.gain_range, solved=False),
+    Rule("ref-impedance", reference.ref_impedance),
+    Rule("loading", loading.loading),
+    Rule("bandwidth", speed.bandwidth, switched=True),
+    Rule("slew", speed.slew, switched=True),
+    Rule("aliasing", stop_band.aliasing),
+    Rule("min-load", supplies.min_load, solved=False),
+    Rule("switch-resistance", components.switch_resistance, solved=False, switched=True),
+    Rule("hysteresis", components.hysteresis, switched=True),
+    Rule("feed-through", stop_band.feed_through),
+    Rule("polarity", components.polarity, switched=True),
+)
+ERROR_RULES = list(dict.fromkeys(rule.code for rule in RULES if rule.errs))
 
 
 def faults(subjects: Sequence[Subject], code: str | None = None) -> Iterator[Fault]:
     """What one rule finds, or all. Each fault comes once, at the gain setting where it is worst."""
-    for rule in [RULES[code]] if code else RULES.values():
+    for rule in (rule for rule in RULES if code in (None, rule.code)):
         looked_at = subjects if rule.switched else subjects[:1]
         alike: dict[object, list[tuple[Fault, Subject]]] = {}
         for subject in looked_at:
-            for fault in () if rule.solved and subject.failure else rule.find(subject):
+            for fault in () if rule.solved and subject.failure else _found(rule, subject):
                 alike.setdefault(fault.key, []).append((fault, subject))
         for group in alike.values():
-            yield _worst(group, len(looked_at))
+            yield _worst(group, looked_at)
 
 
-def _worst(group: Sequence[tuple[Fault, Subject]], settings: int) -> Fault:
+def _found(rule: Rule, subject: Subject) -> Iterator[Fault]:
+    """A rule solves variants of the circuit. If one has no solution, the review says so and goes on."""
+    try:
+        yield from rule.find(subject)
+    except CircuitError as error:
+        message = f"This rule could not be judged: {error}"
+        yield Fault(rule.code, "note", subject.design.sized[0].name, message, "Check it by hand.")
+
+
+def _worst(group: Sequence[tuple[Fault, Subject]], subjects: Sequence[Subject]) -> Fault:
     fault, subject = max(group, key=lambda pair: round(pair[0].size, 4))
-    sentences = [fault.message]
+    sentences, settings = [fault.message], len(subjects)
     others = dict.fromkeys(setting_text(other.select) for _, other in group if other is not subject)
-    alike = (
-        len({round(other.size, 4) for other, at in group if at is not subject} - {round(fault.size, 4)}) == 0
-    )
+    alike = all(round(other.size - fault.size, 4) == 0 for other, _ in group)
     if settings > 1 and len(others) == settings - 1:
         worst = "" if alike else f", and is worst at {setting_text(subject.select)}"
         sentences.append(f"This holds at every gain setting{worst}.")
@@ -55,7 +105,7 @@ def _worst(group: Sequence[tuple[Fault, Subject]], settings: int) -> Fault:
         also = f"; it also occurs at {' and '.join(listed)}" if others else ""
         sentences.append(f"This is at {setting_text(subject.select)}{also}.")
     sentences += dict.fromkeys(str(caveat) for caveat in fault.caveats if caveat)
-    return replace(fault, message=" ".join(sentences))
+    return replace(fault, message=" ".join(sentences), setting=subjects.index(subject))
 
 
 def waiver_for(design: Design, fault: Fault) -> str | None:

@@ -1,35 +1,78 @@
-"""The limits of `[spec]`: each one's figure and verdict."""
+"""The limits of `[spec]`: each one's figure and verdict, and what to change where one is missed."""
 
 import math
 from collections.abc import Callable, Iterator
 from functools import lru_cache
 
-from afe.analysis.cmrr import cmrr
+import numpy as np
+
+from afe.analysis.cmrr import PERFECT_DB, rejection_db
+from afe.analysis.converter import converter
+from afe.analysis.impedance import input_impedance
+from afe.analysis.mismatch import DETUNING
 from afe.analysis.noise import noise
+from afe.analysis.notch import notch_depth
+from afe.analysis.power import power
+from afe.circuit.blocks import Modelling
 from afe.circuit.devices import InAmpDevice, OpAmpDevice
+from afe.circuit.models import expand
 from afe.errors import AfeError
 from afe.review.findings import Verdict
+from afe.review.spec_fixes import advice
 from afe.review.subject import Fault, Subject
+from afe.stages.adc import ADC, has_pga
+from afe.stages.netlist import Netlist
+from afe.stages.notch import Notch
 from afe.units import OHM
 
-# A figure, or None; and a remark on it.
-Figure = tuple[float | None, str]
+Figure = tuple[float | None, str]  # None where it does not exist; and a remark on it
+
+_UNSOLVED = "the circuit cannot be solved"
 
 
 def _cutoff(value: float | None, end: str, missing: float) -> Figure:
     return (value, "") if value else (missing, f"the band has no {end} end")
 
 
+def _noise(subject: Subject) -> Figure:
+    design = subject.design
+    # A PGA's noise is in its converter's table, and not in the analog path.
+    amplifies = any(isinstance(s, ADC) and has_pga(s.find_part(design.library)) for s in design.sized)
+    if amplifies and (digitised := converter(design)) and digitised.total_rms_v:
+        return digitised.total_rms_v, "with the converter's own"
+    result = noise(design)
+    unknown = [
+        caveat.part for caveat in result.caveats if (caveat.figure, caveat.standing) == ("en", "missing")
+    ]
+    if unknown and result.input_rms_v <= (design.spec.max_noise or 0.0):
+        return None, f"the {unknown[0]} has no figure for its noise (en)"
+    return result.input_rms_v, ""
+
+
 def _cmrr(subject: Subject) -> Figure:
-    result, circuit = cmrr(subject.design), subject.circuit
-    if result.minimum_db is not None:
-        return result.minimum_db, ""
+    """As `afe.cmrr` gives it, without the slower figures for the whole system."""
+    circuit = subject.design.circuit(electrodes=False)
     if not circuit.differential:
         return None, "the input is single-ended"
-    parts = [amp.part for amp in circuit.of(InAmpDevice) or circuit.of(OpAmpDevice)]
+    parts = [amp.part for amp in circuit.of(InAmpDevice)] or [amp.part for amp in circuit.of(OpAmpDevice)]
     if unknown := [part.name for part in parts if not part.ideal and "cmrr_min" not in part.figures]:
         return None, f"the {unknown[0]} has no figure for its minimum CMRR (cmrr_min)"
-    return math.inf, "nothing in the circuit limits it"
+    mains = np.array([subject.design.input.mains * DETUNING])
+    level = float(rejection_db(expand(circuit, Modelling(cmrr="minimum")), mains)[0])
+    return (level, "") if level < PERFECT_DB else (math.inf, "nothing in the circuit limits it")
+
+
+def _input_impedance(subject: Subject) -> Figure:
+    ohms = input_impedance(subject.design).differential_ohm
+    return (math.inf, "nothing known loads the input") if ohms is None else (ohms, "")
+
+
+def _current(subject: Subject) -> Figure:
+    result = power(subject.design)
+    unknown = [caveat.part for caveat in result.caveats if caveat.standing == "missing"]
+    if result.current_a is None:
+        return None, "no part has a figure for its current (iq)"
+    return result.current_a, f"without the current of the {unknown[0]}, which is not known" if unknown else ""
 
 
 def _output_offset(subject: Subject) -> Figure:
@@ -37,16 +80,24 @@ def _output_offset(subject: Subject) -> Figure:
     return swing.offset_v + swing.error_v, ""
 
 
+def _notch_depth(subject: Subject) -> Figure:
+    design = subject.design
+    kind = Notch if any(isinstance(stage, Notch) for stage in design.sized) else Netlist
+    stages = [stage for stage in design.sized if isinstance(stage, kind)]
+    depths = [notch_depth(design, stage.name).mains_depth_db for stage in stages]
+    return (max(depths), "at the mains frequency") if depths else (None, "the design has no notch")
+
+
 _LIMITS: dict[str, tuple[str, str, Callable[[Subject], Figure]]] = {
     "gain": ("gain", "V/V", lambda s: (s.passband.gain, "")),
     "low_cutoff": ("low cutoff", "Hz", lambda s: _cutoff(s.passband.low, "lower", 0.0)),
     "high_cutoff": ("high cutoff", "Hz", lambda s: _cutoff(s.passband.high, "upper", math.inf)),
-    "max_noise": ("input noise", "Vrms", lambda s: (noise(s.design).input_rms_v, "")),
+    "max_noise": ("input noise", "Vrms", _noise),
     "min_cmrr": ("CMRR", "dB", _cmrr),
-    "min_input_impedance": ("input impedance", OHM, lambda s: (None, "it is not computed")),
-    "max_current": ("supply current", "A", lambda s: (None, "it is not computed")),
+    "min_input_impedance": ("input impedance", OHM, _input_impedance),
+    "max_current": ("supply current", "A", _current),
     "max_output_offset": ("output offset", "V", _output_offset),
-    "min_notch_depth": ("notch depth", "dB", lambda s: (None, "it is not computed")),
+    "min_notch_depth": ("notch depth", "dB", _notch_depth),
 }
 
 
@@ -60,7 +111,9 @@ def verdicts(subject: Subject) -> tuple[Verdict, ...]:
             limit if isinstance(limit, tuple) else (limit, None) if key.startswith("min") else (None, limit)
         )
         try:
-            value, remark = (None, "the circuit has no figures") if subject.failure else figure(subject)
+            value, remark = (
+                (None, _UNSOLVED) if subject.failure and figure is not _current else figure(subject)
+            )
         except AfeError as error:
             value, remark = None, str(error).rstrip(".")
         found.append(Verdict(key, label, unit, ends[0], ends[1], value, remark))
@@ -69,8 +122,17 @@ def verdicts(subject: Subject) -> tuple[Verdict, ...]:
 
 def missed(subject: Subject) -> Iterator[Fault]:
     for verdict in verdicts(subject):
-        if not verdict.met:
-            message = f"The {verdict.label} is {verdict.value_text}; the spec asks for {verdict.limit_text}."
-            yield Fault(
-                "spec", "error", subject.design.sized[0].name, message, "Change it.", about=verdict.key
-            )
+        asked = f"The spec wants the {verdict.label} to be {verdict.limit_text}"
+        if verdict.value is None and verdict.remark != _UNSOLVED:  # that has a finding of its own
+            message = f"{asked}, which cannot be checked: {verdict.remark}."
+            fix = "Use a part that has the figure, give it under [parts], or take the limit out."
+            yield Fault("spec", "error", subject.design.sized[0].name, message, fix, about=verdict.key)
+        elif verdict.value is not None and not verdict.met:
+            stage, fix, trials = advice(subject, verdict)
+            remark = f" ({verdict.remark})" if verdict.remark else ""
+            message = f"{asked}, and it is {verdict.value_text}{remark}."
+            yield Fault("spec", "error", stage, message, fix, trials, about=verdict.key)
+        elif verdict.key == "max_current" and verdict.remark:
+            message = f"{asked}. It is {verdict.value_text}, but {verdict.remark}."
+            fix = "Name real parts, or give iq under [parts]."
+            yield Fault("spec", "warning", "supply", message, fix, about=verdict.key)

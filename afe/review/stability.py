@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -11,18 +12,18 @@ from afe.circuit.elements import Primitive
 from afe.engines.numeric import Pole, Solver
 from afe.errors import UnstableError
 from afe.review.subject import Fault, Subject, Values
+from afe.stages.in_amp import InAmp
 from afe.units import OHM, format_value
 
 _NEAR = 0.5  # a corner is solved if, to first order, it takes a pole this share of the way to the axis
 _CALM_Q = 0.75
+_LEAST_MARGIN = 30.0  # degrees
 
 
 def unstable(subject: Subject) -> Iterator[Fault]:
     if isinstance(subject.failure, UnstableError):
         for pole in subject.unstable:
             yield _unstable(subject, pole)
-    elif not subject.failure:
-        yield from _within_tolerance(subject)
 
 
 def _unstable(subject: Subject, pole: Pole) -> Fault:
@@ -38,12 +39,12 @@ def _unstable(subject: Subject, pole: Pole) -> Fault:
         f"pole at {pole.s.real:+.3g}{f' ± {pole.s.imag:.3g}j' if pole.s.imag else ''} rad/s, which an AC "
         "sweep does not show.",
         fix,
-        lambda: _damped(subject, pole),
+        partial(_damped, subject, pole),
         size=pole.s.real,
     )
 
 
-def _within_tolerance(subject: Subject) -> Iterator[Fault]:
+def within_tolerance(subject: Subject) -> Iterator[Fault]:
     design, values = subject.design, _fitted(subject)
     spreads = {id: design.tolerance(id) for id in values}
     # Equal sections have equal poles, whose slopes are undefined until they are nudged apart.
@@ -70,9 +71,37 @@ def _within_tolerance(subject: Subject) -> Iterator[Fault]:
             f"The poles at {format_value(pole.frequency, 'Hz')} (Q = {format_value(pole.q)}) are stable as "
             f"drawn, but not with every part at the worst end of its tolerance; chiefly {', '.join(moves)}.",
             "Use tighter parts there, or lower the stage's gain or Q.",
-            lambda pole=pole: _damped(subject, pole),  # type: ignore[misc]
+            partial(_damped, subject, pole),
             size=pole.q,
         )
+
+
+def driven_leg(subject: Subject) -> Iterator[Fault]:
+    design, result = subject.design, subject.driven_leg
+    if result is None:
+        return
+    margin, crossover = result.phase_margin_deg, result.crossover_hz
+    if result.leg_stable and (margin is None or margin >= _LEAST_MARGIN):
+        return
+    stage = next((s for s in design.sized if isinstance(s, InAmp) and s.driven_leg), design.sized[0])
+    id = f"{stage.name}.driven_leg.CF"
+    figures = (
+        f": its phase margin is {round(margin)}° at {format_value(crossover, 'Hz')}"
+        if margin and crossover
+        else ""
+    )
+    yield Fault(
+        "unstable",
+        "warning" if result.leg_stable else "error",
+        stage.name,
+        f"The driven leg {'rings' if result.leg_stable else 'oscillates'} through the body{figures}.",
+        "Raise its CF, so that the loop's gain ends before RO and the body's capacitance add lag.",
+        lambda: (
+            {id: design.components[id] * k} for k in (10, 100, 1e3, 1e4, 1e5) if id in design.components
+        ),
+        about="driven leg",
+        caveats=[caveat for caveat in design.body.caveats if caveat.figure == "to_earth"],
+    )
 
 
 def _fitted(subject: Subject) -> dict[str, float]:

@@ -6,18 +6,24 @@ from functools import cached_property
 from typing import TypeAlias
 
 from afe.analysis.headroom import Level, levels, owner
+from afe.analysis.mains import Hum, hum
 from afe.analysis.passband import PassBand, passband
+from afe.analysis.patient import has_own_leg, own_connection
 from afe.analysis.signal_band import SignalBand, signal_band
 from afe.analysis.stability import unstable_poles
 from afe.analysis.swings import Swings
 from afe.analysis.switches import Select, switched_designs
+from afe.circuit.blocks import Modelling
 from afe.circuit.circuit import Circuit
+from afe.circuit.models import expand
+from afe.design.body import DRIVEN
 from afe.design.chain import Chain
 from afe.design.design import Design
 from afe.engines.numeric import Pole, Solver
 from afe.errors import CircuitError, UnstableError
 from afe.parts import Caveat
 from afe.review.findings import Severity
+from afe.units import format_value
 
 Values: TypeAlias = Mapping[str, float]
 
@@ -39,6 +45,7 @@ class Fault:
     size: float = 0.0
     about: str = ""
     caveats: Iterable[Caveat | None] = ()
+    setting: int = 0  # which of the design's gain settings it was found at
 
     @property
     def key(self) -> tuple[str, Severity, str, str]:
@@ -75,6 +82,16 @@ class Subject:
         return Solver(self.circuit)
 
     @cached_property
+    def ideal(self) -> Solver:
+        """With ideal amplifiers; with the real ones, if the circuit has no ideal form."""
+        try:
+            solver = Solver(expand(self.circuit, Modelling(ideal=True)))
+            solver.ac(1.0)
+        except CircuitError:
+            return self.solver
+        return solver
+
+    @cached_property
     def unstable(self) -> list[Pole]:
         return unstable_poles(self.circuit)
 
@@ -102,5 +119,19 @@ class Subject:
         return Swings(self.circuit, self.solver, self.band, self.design.input)
 
     @cached_property
+    def driven_leg(self) -> Hum | None:
+        """The hum, if the design has a driven leg of its own. That loop closes through the body."""
+        own = has_own_leg(self.design) and own_connection(self.design) == DRIVEN
+        return hum(self.design) if own and self.circuit.differential else None
+
+    @cached_property
     def levels(self) -> tuple[Level, ...]:
         return tuple(levels(self.design, self.chain, self.swings))
+
+
+def volts(value: float) -> str:
+    return format_value(round(value, 7) + 0.0, "V")
+
+
+def hertz(value: float) -> str:
+    return format_value(value, "Hz")

@@ -1,0 +1,156 @@
+"""What brings a node back into range: another resting level, less gain, or no gain at DC."""
+
+import math
+from collections.abc import Iterator
+from itertools import chain
+
+from afe.analysis.headroom import Level
+from afe.review import knobs
+from afe.review.subject import Subject, Values, hertz, volts
+from afe.stages.gain import Gain
+from afe.stages.in_amp import InAmp
+from afe.stages.level_shift import LevelShift
+from afe.stages.stage import Stage
+from afe.units import format_value
+
+_SPARE = (0.98, 0.8)  # shares of the room that a fix aims to use: the second allows for a coarse stock
+_LARGEST_CG = 100e-6  # about the largest that is sold non-polar and small
+
+
+def _middle(level: Level) -> float:
+    return ((level.low_v or 0.0) + (level.high_v or 0.0)) / 2
+
+
+def _off_centre(level: Level) -> bool:
+    """Whether the resting level is the fault: the swing would fit, or nothing fits where it is."""
+    half = level.room_v + abs(level.swing.dc_v - _middle(level))
+    return level.room_v < 1e-3 or (level.swing.reach_v < half and level.room_v < 0.8 * half)
+
+
+def advice(subject: Subject, level: Level) -> str:
+    ways = []
+    if level.room_v + abs(level.swing.dc_v - _middle(level)) <= 0:
+        return "Raise the supply, or use a part that is made for this one."
+    if _off_centre(level):
+        means = {
+            "input": "the common mode or the reference",
+            "internal": "the common mode",
+            "adc": "a level shifter's offset (check that RA and RB are not swapped)",
+        }.get(level.kind, "the reference")
+        ways.append(f"bring its resting level towards {volts(_middle(level))} by {means}")
+    for stage in _amplifying(subject, level):
+        most = _share(subject, level, stage) * knobs.stage_gain(subject.design, stage)
+        if most >= max(knobs.least_gain(subject.design, stage), 1.0) and _share(subject, level, stage) < 1:
+            ways.append(
+                f"use a gain of {format_value(knobs.rounded_down(most, 3 if most < 10 else 2))} or less in {stage.name}"
+            )
+            break
+    for stage, capacitor, corner in _blocking(subject, level):
+        ways.append(
+            f"put a capacitor in series with {stage.name}.RG, so that DC is not amplified "
+            f"({format_value(capacitor, 'F')} puts a corner at {hertz(corner)})"
+        )
+        break
+    if not ways:
+        ways.append("lower the gain ahead of it" if _amplifying(subject, level) else "attenuate the signal")
+    if level.kind != "adc":
+        ways.append("widen the supply")
+    text = ", or ".join(ways)
+    hint = " If this setting is for smaller signals, waive the rule." if subject.first else ""
+    return f"{text[0].upper()}{text[1:]}.{hint}"
+
+
+def _amplifying(subject: Subject, level: Level) -> list[Stage]:
+    """The stages whose gain moves this node."""
+    design = subject.design
+    if level.stage not in subject.chain.outputs:
+        return []
+    stages = knobs.gain_stages(design, level.stage)
+    if level.kind == "input" and level.node in vars(subject.chain.inputs[level.stage]).values():
+        stages = [stage for stage in stages if stage.name != level.stage]
+    return [s for s in stages if isinstance(s, LevelShift) or knobs.stage_gain(design, s) > 1.01]
+
+
+def _share(subject: Subject, level: Level, stage: Stage) -> float:
+    """The share of a stage's gain at which this node just fits; 0 if it fits at none."""
+    swing = level.swing
+    port = subject.chain.outputs[stage.name]
+    amplifies_dc = not getattr(stage, "CG", None) and (
+        stage.name == level.stage or dc_share(subject, port.p, level) > 0.5
+    )
+    fixed = 0.0 if amplifies_dc else swing.offset_v + swing.error_v
+    return max(level.room_v - fixed, 0.0) / max(swing.reach_v - fixed, 1e-12)
+
+
+def dc_share(subject: Subject, node: str, level: Level) -> float:
+    """About 1 where the DC errors at a node come on to a level with the signal, and 0 where they do not."""
+    there, here = subject.swings.across(node), level.swing
+    carried = (there.offset_v + there.error_v) * here.signal_gain / max(there.signal_gain, 1e-12)
+    own = here.offset_v + here.error_v
+    return min(own, carried) / max(own, carried, 1e-12)
+
+
+def _blocking(subject: Subject, level: Level) -> Iterator[tuple[Stage, float, float]]:
+    """Where DC is the fault: each stage that could take a CG, with its value and its corner."""
+    design = subject.design
+    if level.swing.signal_v >= level.room_v:
+        return
+    for stage in _amplifying(subject, level):
+        legs = stage.legs if isinstance(stage, Gain) else (stage.RG,) if isinstance(stage, InAmp) else ()
+        rg = min((leg for leg in legs if leg), default=math.inf)
+        coupled = dc_share(subject, subject.chain.outputs[stage.name].p, level) > 0.5
+        if rg < math.inf and coupled and not getattr(stage, "CG", None):
+            wanted = 1 / (2 * math.pi * rg * (subject.band.low or 0.5) / 3)
+            capacitor = design.context(stage).capacitors.nearest(min(wanted, _LARGEST_CG))
+            yield stage, capacitor, 1 / (2 * math.pi * rg * capacitor)
+
+
+def trials(subject: Subject, level: Level) -> Iterator[Values]:
+    """First what leaves the gain and the band alone."""
+    blocking = [({f"{s.name}.CG": cg}, corner) for s, cg, corner in _blocking(subject, level)]
+    unseen = [values for values, corner in blocking if corner < (subject.band.low or 0.0) / 2]
+    return chain(
+        _centring(subject, level) if _off_centre(level) else (),
+        unseen,
+        _lowering(subject, level, _SPARE[0]),
+        (values for values, _ in blocking if values not in unseen),
+        _lowering(subject, level, _SPARE[1]),
+    )
+
+
+def _lowering(subject: Subject, level: Level, spare: float) -> Iterator[Values]:
+    """Less gain: enough for the rest of the chain too, where less gain is what that needs."""
+    stages, failing = _amplifying(subject, level), [e for e in subject.levels if not e.fits]
+    for stage in stages:
+        moved = [e for e in failing if stage in _amplifying(subject, e)]
+        shares = [share for e in moved if (share := _share(subject, e, stage)) > 0]
+        if own := _share(subject, level, stage):
+            tried = (knobs.turned_gain(subject.design, stage, spare * share) for share in (min(shares), own))
+            yield from filter(None, [next(filter(None, tried), None)])
+    if len(stages) > 1 and level.room_v > 0:
+        yield from knobs.shared_gain(subject.design, stages, spare * level.room_v / level.swing.reach_v)
+
+
+def _centring(subject: Subject, level: Level) -> Iterator[Values]:
+    design, shift = subject.design, _middle(level) - level.swing.dc_v
+    before = design.run(None, level.stage) if level.stage in subject.chain.outputs else ()
+    for stage in reversed(before):
+        if isinstance(stage, LevelShift) and stage.RA and stage.RB:
+            if stage.RA != stage.RB:
+                yield {f"{stage.name}.RA": stage.RB, f"{stage.name}.RB": stage.RA}
+            gain, offset = knobs.stage_gain(design, stage), stage.real_offset(design.library) + shift
+            yield from filter(None, [knobs.shifted(design, stage, gain, offset)])
+    middle, common = round(sum(design.supply.rails) / 2, 3), design.input.common_mode
+    moved = round((design.supply.common if common is None else common) + shift, 2)
+    if level.kind in ("input", "internal") and common is not None:
+        yield from ({"input.common_mode": target} for target in (middle, moved))
+    refs = [f"{s.name}.ref" for s in before if isinstance(s, InAmp) and s.ref is not None]
+    for target in (middle, round(_middle(level), 2)):
+        values = dict.fromkeys(refs, target)
+        if not design.supply.R1 and design.supply.common != target:
+            values["supply.reference"] = target
+        yield from filter(None, [values])
+        if values and common is not None:
+            yield values | {"input.common_mode": target}
+    if level.kind in ("input", "internal") and common is None:
+        yield {"input.common_mode": moved}

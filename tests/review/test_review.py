@@ -1,0 +1,215 @@
+"""What findings say, the spec's verdicts, waivers, and designs that must raise no alarm."""
+
+import json
+import math
+
+import pytest
+
+import afe
+from afe.display import to_json
+from afe.review import review
+
+SATURATED = """
+[input]
+amplitude = "5mV"
+offset = "300mV"
+[[stage]]
+type = "in-amp"
+part = "INA128"
+RG = 125
+"""
+SERVO = {"R1": "150k", "R2": "150k", "R3": "33k", "C1": "470n", "C2": "100n"}
+
+
+def only(design, rule):
+    (finding,) = [finding for finding in review(design).findings if finding.rule == rule]
+    return finding
+
+
+def rules(design):
+    return {(f.rule, f.stage) for f in review(design, fixes=False).findings if f.severity != "note"}
+
+
+def test_a_finding_gives_the_numbers_and_what_its_fix_moves():
+    # 7.6 V of swing over 305 mV is a gain of 24.9; 125 Ω and 100 µF make 12.7 Hz.
+    finding = only(afe.loads(SATURATED), "output-saturation")
+    assert "7.6 V" in finding.message
+    assert "a gain of 24 or less" in finding.fix
+    assert "100 µF puts a corner at 12.7 Hz" in finding.fix
+    assert "the gain goes from 401 to 24" in finding.fix
+    assert 22 < 1 + 50e3 / finding.set["in-amp.RG"] < 24.9
+    assert set(finding.to_dict()) == {"rule", "severity", "stage", "message", "fix", "set"}
+
+
+def test_a_fix_that_would_break_the_spec_gives_way_to_one_that_does_not():
+    finding = only(afe.loads(SATURATED + "[spec]\ngain = [380, 420]"), "output-saturation")
+    assert finding.set == {"in-amp.CG": 100e-6}
+
+
+def test_no_values_are_tried_unless_asked_for():
+    assert [finding.set for finding in review(afe.loads(SATURATED), fixes=False).findings] == [{}, {}]
+
+
+def test_a_finding_names_its_gain_setting_and_its_unverified_figure():
+    design = afe.Design([afe.Gain(RF="1M", RG=["open", "100k"])], opamp="AD713", input=afe.Input(1))
+    finding = only(design, "output-saturation")
+    assert "gain.select = 2" in finding.message
+    assert "(output_headroom) is unverified" in finding.message
+
+
+def test_a_stage_that_only_passes_on_a_clipped_signal_is_not_blamed():
+    stages = [afe.InAmp("AD620", gain=100), afe.Buffers()]
+    assert rules(afe.Design(stages, input=afe.Input(0.08))) == {("output-saturation", "in-amp")}
+    found = rules(afe.Design([*stages, afe.Gain(2)], input=afe.Input(0.08)))
+    assert found == {("output-saturation", "in-amp"), ("output-saturation", "gain")}
+
+
+def test_one_fix_cures_a_rule_that_two_stages_break_for_two_reasons():
+    stages = [afe.InAmp("ideal", gain=50), afe.RCHighPass(1), afe.Gain(1000)]
+    design = afe.Design(stages, input=afe.Input("1mV", "300mV"))
+    findings = review(design).errors
+    assert [finding.stage for finding in findings] == ["in-amp", "gain"]
+    assert all(review(design.with_values(finding.set), fixes=False).passed for finding in findings)
+
+
+def test_figures_in_messages_by_hand():
+    # REF: 100 × (300k + 5k)/5k is 75.7 dB. Slew: 2π × 1 kHz × 1.2 V. Switch: 1 + 49.4k/174.3.
+    amp = afe.InAmp("INA333", gain=100, ref_resistance="5k")
+    assert "CMRR to 76 dB" in only(afe.Design([amp], supply=afe.Supply(5)), "ref-impedance").message
+    slow = afe.Design(
+        [afe.RCLowPass(1000), afe.Buffers()], opamp="LPV821", supply=afe.Supply(3), input=afe.Input(1.2)
+    )
+    assert "needs 0.0075" in only(slow, "slew").message
+    switched = afe.Design([afe.Gain(RF="49.4k", RG=49.3, switch_resistance=125)])
+    assert "284.4, not 1003" in only(switched, "switch-resistance").message
+
+
+@pytest.mark.parametrize(
+    "design",
+    [
+        lambda: afe.Design([afe.Gain(200), afe.HighPass(20, gain=20)], opamp="TL074"),
+        lambda: afe.Design([afe.InputNetwork(RS="10k", CD="100p"), afe.InAmp("AD620", gain=1000)]),
+        lambda: afe.Design(
+            [afe.InAmp("ideal", gain=100, ref=1)], supply=afe.Supply(3.3), input={"common_mode": 0}
+        ),
+        lambda: afe.Design(
+            [afe.Netlist("R1 in m 10k\nR2 m out 10k\nR3 vn m 100k\nX1 0 m out")], supply=afe.Supply(5, -5)
+        ),
+        lambda: afe.Design(
+            [afe.InAmp("INA333", gain=100, servo=SERVO), afe.LowPass(400)],
+            opamp="OPA333",
+            supply=afe.Supply(3),
+        ),
+        lambda: afe.Design(
+            [
+                afe.InAmp("AD620", gain=10, driven_leg=True),
+                afe.HighPass(0.5, gain=10),
+                afe.Notch(60),
+                afe.LowPass(100, order=4, family="chebyshev", ripple=1),
+                afe.LevelShift(),
+                afe.ADC(bits=12, range=[0, 3.3], rate=1000),
+            ],
+            opamp="TL074",
+            input=afe.Input("2mV", "300mV", electrode="wet"),
+        ),
+    ],
+)
+def test_a_sound_design_gets_no_error_or_warning(design):
+    assert rules(design()) == set()
+
+
+def test_each_limit_has_the_figure_that_its_analysis_gives():
+    spec = {
+        "gain": [1, 1000],
+        "low_cutoff": [0, 10],
+        "high_cutoff": [50, 200],
+        "max_noise": "1nV",
+        "min_cmrr": 80,
+        "min_input_impedance": "100M",
+        "max_current": "1mA",
+        "max_output_offset": "1mV",
+        "min_notch_depth": 20,
+    }
+    stages = [afe.InputNetwork(RB="1M"), afe.InAmp("AD620", gain=10), afe.Notch(60), afe.LowPass(150)]
+    design = afe.Design(stages, opamp="TL074", spec=spec)
+    result = review(design)
+    verdicts = {verdict.key: verdict for verdict in result.spec}
+    assert list(verdicts) == list(spec)
+    assert verdicts["gain"].value == afe.response(design).gain
+    assert verdicts["max_noise"].value == afe.noise(design).input_rms_v
+    assert verdicts["min_cmrr"].value == pytest.approx(afe.cmrr(design).minimum_db)
+    assert verdicts["max_current"].value == afe.power(design).current_a
+    assert verdicts["min_input_impedance"].value == pytest.approx(2e6, rel=0.01)
+    missed = [key for key, verdict in verdicts.items() if not verdict.met]
+    assert missed == ["max_noise", "min_input_impedance", "max_current", "max_output_offset"]
+    assert [finding.rule for finding in result.errors] == ["spec"] * 4
+
+
+@pytest.mark.parametrize(
+    ("stage", "spec", "why"),
+    [
+        (afe.Gain(10), {"min_cmrr": 80}, "single-ended"),
+        (afe.InAmp("MINE"), {"min_cmrr": 80}, "cmrr_min"),
+        (afe.InAmp("MINE"), {"max_noise": "1uV"}, "(en)"),
+        (afe.Gain(10), {"max_current": "1mA"}, "(iq)"),
+        (afe.Gain(10), {"min_notch_depth": 20}, "no notch"),
+        (afe.Gain(10), {"high_cutoff": [400, 500]}, "no upper end"),
+    ],
+)
+def test_a_limit_without_its_figure_does_not_pass(stage, spec, why):
+    design = afe.Design([stage], spec=spec, parts={"MINE": {"kind": "inamp", "gain_resistance": "50k"}})
+    (error,) = review(design).errors
+    assert error.rule == "spec"
+    assert why in error.message
+
+
+def test_an_ideal_in_amp_meets_any_cmrr():
+    result = review(afe.Design([afe.InAmp("ideal", gain=10)], spec={"min_cmrr": 140}))
+    assert result.passed
+    assert result.spec[0].value == math.inf
+
+
+def test_a_floating_circuit_gets_its_other_findings_and_null_figures():
+    stages = [afe.InputNetwork(C="1u"), afe.InAmp("INA333"), afe.RCHighPass(100), afe.RCLowPass(40)]
+    data = json.loads(to_json(review(afe.Design(stages, spec={"gain": [1, 2]})).to_dict()))
+    assert [f["rule"] for f in data["findings"]][:3] == ["no-bias-path", "supply-range", "crossed-corners"]
+    assert (data["passed"], data["spec"][0]["value"], data["spec"][0]["met"]) == (False, None, False)
+
+
+def waiver(*lines):
+    return "\n".join(["[[waive]]", *lines, ""])
+
+
+def test_a_waiver_sets_a_rule_aside_and_keeps_its_reason():
+    text = SATURATED + waiver('rule = "Output saturation"', 'reason = "On the bench only"')
+    assert not review(afe.loads(text)).passed
+    result = review(
+        afe.loads(text + waiver('rule = "internal-saturation"', 'reason = "Too"', 'stage = "in-amp"'))
+    )
+    assert result.passed
+    assert [(w.finding.rule, w.reason) for w in result.waived] == [
+        ("output-saturation", "On the bench only"),
+        ("internal-saturation", "Too"),
+    ]
+
+
+def test_a_waiver_for_one_stage_leaves_the_others():
+    text = SATURATED + '[[stage]]\ntype = "buffers"\n'
+    result = review(
+        afe.loads(text + waiver('rule = "output-saturation"', 'reason = "x"', 'stage = "buffers"'))
+    )
+    assert result.errors[0].rule == "output-saturation"
+
+
+@pytest.mark.parametrize(
+    ("lines", "words"),
+    [
+        (['rule = "alaising"', 'reason = "x"'], "Did you mean 'aliasing'"),
+        (['rule = "slew"'], "needs a reason"),
+        (['reason = "x"'], "needs the rule"),
+        (['rule = "slew"', 'reason = "x"', 'stage = "inamp"'], "Did you mean 'in-amp'"),
+    ],
+)
+def test_a_bad_waiver_is_refused(lines, words):
+    with pytest.raises(afe.InputError, match=words):
+        review(afe.loads(SATURATED + waiver(*lines)))
