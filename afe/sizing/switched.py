@@ -38,12 +38,12 @@ def best_feedback(
     most = max(min(10 * least, RESISTOR_RANGE[1]), 3 * least)
 
     def worst(rf: float) -> float:
-        misses = [_GOOD_ENOUGH]
+        gains, corners = [_GOOD_ENOUGH], [0.0]
         for ratio, leg in zip(ratios, legs_for(rf, ratios, switch, resistors), strict=True):
-            misses.append(abs((1 + rf / (leg + switch)) / (1 + ratio) - 1))
+            gains.append(abs((1 + rf / (leg + switch)) / (1 + ratio) - 1))
             if corner and ratio:
                 needed = 1 / (math.tau * corner * (leg + switch))
-                misses.append(_CORNER_WEIGHT * abs(needed / capacitors.nearest(needed) - 1))
-        return max(misses)
+                corners.append(abs(needed / capacitors.nearest(needed) - 1))
+        return max(gains) + _CORNER_WEIGHT * max(corners)
 
     return min(resistors.between(least, most) or [resistors.nearest(least)], key=worst)

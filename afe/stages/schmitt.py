@@ -104,6 +104,9 @@ class Schmitt(Stage):
                     raise InputError("R1 and R2 alone give more than this hysteresis; leave R1 out.")
                 stage = replace(self, R4=stock.nearest(parallel * (1 + 1 / self._division(context, ratio))))
             stage = stage._with_divider(context, ratio, max(usual, RESISTOR_RANGE[0]))
+        if self.R2 and not self.R1 and (self.R3 or self.R4):  # R1 makes up what the divider lacks
+            lacking = ratio * self.R2 - stage._divider_resistance
+            return replace(stage, R1=stock.nearest(lacking)) if lacking > 0.05 * ratio * self.R2 else stage
         if self.R2 or not ratio:
             return stage
         return replace(stage, R2=stock.nearest(((self.R1 or 0.0) + stage._divider_resistance) / ratio))
