@@ -47,7 +47,9 @@ class InAmp(Stage):
             part = context.library.find(self.part, "inamp")
         if self.gain is not None and not (self.RG and (self.RF or not part.get("base_gain"))):
             _check_range(part, self.gain)
-        stage = replace(self, part=part.name, driven_leg=self._sized_leg(part, context))
+        with at("servo"):
+            servo = self.servo and self.servo.sized(context)
+        stage = replace(self, part=part.name, servo=servo, driven_leg=self._sized_leg(part, context))
         stage = stage._with_ratio(part, context) if part.get("base_gain") else stage._with_rg(part, context)
         if stage.RG is None and (self.corner or self.CG):
             raise self.needs("a gain above the part's least, or RG, for the capacitor to be in series with")
