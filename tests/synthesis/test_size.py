@@ -100,6 +100,8 @@ def test_what_the_datasheet_forbids_is_noted():
 
     assert "10 mA" in notes(afe.size.lm317(5, R1="1k"))
     assert "10 mA" not in notes(afe.size.lm317(5, R1=120))
+    assert "input" not in notes(afe.size.lm317(8))
+    assert "its input is 9 V" in notes(afe.size.lm317(8, input=9))
     assert "400 kΩ" in notes(afe.size.max768(5, R1="1M"))
     assert "6.5 V" in notes(afe.size.schmitt(1, 0.1, part="TLV3691"))
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from afe.analysis.regulators import regulators
 from afe.design.design import Design
+from afe.design.supply import Supply
 from afe.errors import InputError
 from afe.parts import built_in
 from afe.stages.regulator import Regulator
@@ -14,6 +15,7 @@ from afe.synthesis.size.result import Choice, Outcome, Sizing
 from afe.tables import Value
 
 RULES = ("min-load", "regulator-range")
+_NO_RAIL = Supply(1)  # under any output, so that the review does not take it for the regulator's input
 
 
 def lm317(output: Value | None = None, *, part: str = "LM317", runners_up: int = 0, **keys: Any) -> Sizing:
@@ -73,5 +75,5 @@ def _solve(regulator: Regulator, runners_up: int) -> Sizing:
             yield replace(regulator, **values)
 
     pairs = [divider.keys for divider in dividers]
-    calculator = Calculator(part.name, regulator, lambda design, _: regulation(design), pairs, rules=RULES)
+    calculator = Calculator(part.name, regulator, lambda design, _: regulation(design), pairs, _NO_RAIL, RULES)
     return calculator.solve(runners_up, rivals)
