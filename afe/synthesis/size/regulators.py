@@ -75,5 +75,7 @@ def _solve(regulator: Regulator, runners_up: int) -> Sizing:
             yield replace(regulator, **values)
 
     pairs = [divider.keys for divider in dividers]
-    calculator = Calculator(part.name, regulator, lambda design, _: regulation(design), pairs, _NO_RAIL, RULES)
+    calculator = Calculator(
+        part.name, regulator, lambda design, _: regulation(design), pairs, _NO_RAIL, RULES
+    )
     return calculator.solve(runners_up, rivals)
