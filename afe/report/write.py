@@ -10,7 +10,7 @@ import numpy as np
 
 from afe.analysis.schmitt import triggers
 from afe.analysis.spice import netlist, spice_check
-from afe.analysis.tolerance import band, tolerance
+from afe.analysis.tolerance import tolerance, tolerance_band
 from afe.bench.embed import embedded
 from afe.design.design import Design
 from afe.design.file import dumps
@@ -71,5 +71,5 @@ def _in_full(results: Results) -> Results:
         results,
         symbolic=symbolic_check(design),
         tolerance=existing(tolerance, design),
-        tolerance_band=existing(band, design, f),
+        tolerance_band=existing(tolerance_band, design, f),
     )

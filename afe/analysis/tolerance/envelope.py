@@ -43,7 +43,7 @@ class Band(Sweep):
         return title, [*rows, ("width", f"{width.min():.2f} to {width.max():.2f} dB")]
 
 
-def band(
+def tolerance_band(
     design: Design,
     frequency: ArrayLike,
     first: str | None = None,

@@ -24,6 +24,7 @@ from afe.engines.rational import Rational
 Flags: TypeAlias = NDArray[np.bool_]
 
 _RINGING_Q = 1.5
+_MISS = 2e-7  # of the peak of |H|²
 
 
 @dataclass(frozen=True)
@@ -101,17 +102,22 @@ class PassBands:
             ringing = np.vstack([ringing, np.full((len(own) - len(ringing), len(boards)), -1 + 0j)])
             ringing[:, wild] = own
             for part in pieces(len(wild), len(self._log_f)):
-                figures[:, wild[part]] = self._search_around(fits.take(wild[part]), poles[part])
-            unfit = np.flatnonzero(~(sound & np.isfinite(figures[0]))[wild])
-            for some in (unfit[part] for part in pieces(len(unfit), len(self._log_f))):
-                figures[:, wild[some]] = self._search_around(
-                    _Solved(model.batch, values[wild[some]]), poles[some]
-                )
+                some = wild[part]
+                figures[:, some] = self._search_wild(fits.take(some), sound[some], values[some], poles[part])
         figures[:, ~stable] = np.nan
         return Bands(stable, figures[0], figures[1], figures[2], ringing)
 
     def _search(self, fits: Curves, log_f: Reals, power: Reals) -> Reals:
         return pass_bands(fits, log_f, power, (log_f >= self._span[0]) & (log_f <= self._span[1]))
+
+    def _search_wild(self, fits: Curves, sound: Flags, values: Reals, poles: Complexes) -> Reals:
+        """A sharp resonance magnifies a fit's error, so the fit is checked once more at each."""
+        figures, solved = self._search_around(fits, poles), _Solved(self.model.batch, values)
+        centre = resonances(_ringing(poles, 0))[0]
+        miss = np.abs(fits.power(centre) - solved.power(centre)).max(axis=0, initial=0.0)
+        if (unfit := np.flatnonzero(~(sound & (miss <= _MISS * figures[0] ** 2)))).size:
+            figures[:, unfit] = self._search_around(solved.take(unfit), poles[unfit])
+        return figures
 
     def _search_around(self, fits: Curves, poles: Complexes) -> Reals:
         """With more points at each board's own resonances, and on past its slowest pole."""
@@ -156,8 +162,9 @@ class _Solved:
 
 
 def resonances(poles: Complexes) -> tuple[Reals, Reals]:
-    """Each pole's log frequency, and 1/Q."""
-    return np.log(np.abs(poles) / (2 * np.pi)), -2 * poles.real / np.abs(poles)
+    """Each pole's log frequency, and 1/Q. A hair is added: at the very pole, an LC pair's pivot is zero."""
+    width = -2 * poles.real / np.abs(poles)
+    return np.log(np.abs(poles) / (2 * np.pi)) + width / 100, width
 
 
 def _ringing(poles: Complexes, at_least: int) -> Complexes:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from afe.analysis.tolerance import Band, band
+from afe.analysis.tolerance import Band, tolerance_band
 from afe.bench.compare import Comparison
 from afe.bench.measured import MEANING
 from afe.bench.setups import on_bench
@@ -37,7 +37,7 @@ def _band(design: Design, found: Comparison) -> Band | None:
     run, f = on_bench(design, found.entry), np.geomspace(*view(found), _POINTS)
     measured = found.frequency_hz[found.frequency_hz > 0]
     f = np.union1d(f, measured) if len(measured) <= _POINTS else f
-    return existing(band, run.design, f, run.first, run.last)
+    return existing(tolerance_band, run.design, f, run.first, run.last)
 
 
 def _inside(found: Comparison, spread: Band) -> int:
