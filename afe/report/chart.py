@@ -98,10 +98,6 @@ class Chart:
 FREQUENCY = Axis("Frequency", "Hz", log=True)
 
 
-def colour(index: int) -> str:
-    return COLOURS[index % len(COLOURS)]
-
-
 def ranking(title: str, axis: Axis, values: Sequence[tuple[str, float]]) -> Chart:
     """Named values as bars, in the order given."""
     bars = Series(axis.label, [value for _, value in values], range(len(values)), "bars")

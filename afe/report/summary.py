@@ -42,14 +42,14 @@ def evidence(results: "Results") -> Iterator[tuple[str, str]]:
         rms, most = (shown(error, "dB", 2) for error in (curve.rms_error_db, curve.max_error_db))
         error = "" if curve.rms_error_db is None else f", {rms} rms from the model and {most} at most"
         yield "Bench", f"{curve.label}: {counted(curve.points, 'point')}{error}"
-    if results.measured:
-        agreeing = sum(each.agrees is True for each in results.measured)
+    if judged := [each for each in results.measured if each.agrees is not None]:
+        agreeing = sum(each.agrees is True for each in judged)
         others = "; ".join(
             f"{each.label} is {shown(each.value, each.unit)}, predicted {shown(each.predicted, each.unit)}"
-            for each in results.measured
-            if each.agrees is False
+            for each in judged
+            if not each.agrees
         )
-        yield "Measured", f"{agreeing} of {len(results.measured)} figures agree. {others}".strip()
+        yield "Measured", f"{agreeing} of {len(judged)} figures agree. {others}".strip()
     if caveats := {caveat for found in results.caveats.values() for caveat in found}:
         parts = ", ".join(sorted({caveat.part for caveat in caveats}))
         what = counted(len(caveats), "unverified or missing figure")

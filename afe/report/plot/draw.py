@@ -1,16 +1,20 @@
 """Drawing a `Chart` with matplotlib."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.ticker import EngFormatter, NullFormatter
+from matplotlib.axis import Axis as Ticked
+from matplotlib.lines import Line2D
+from matplotlib.ticker import EngFormatter, LogLocator, NullFormatter
 from numpy.typing import NDArray
 
 from afe.errors import InputError
-from afe.report.chart import Axis, Chart, Guide, Panel, Series
+from afe.report.chart import COLOURS, Axis, Chart, Guide, Panel, Series
+from afe.report.words import one_line
 
 Where: TypeAlias = Axes | Sequence[Axes] | NDArray[Any] | None
 
@@ -28,7 +32,7 @@ def draw(chart: Chart, ax: Where = None) -> Any:
     named: set[str] = set()
     for each, panel in used:
         _draw_panel(each, chart.x, panel, named)
-    used[0][0].set_title(chart.title, parse_math=False, loc="left", fontsize="medium")
+    used[0][0].set_title(one_line(chart.title), parse_math=False, loc="left", fontsize="medium")
     used[-1][0].set_xlabel(chart.x.title, parse_math=False)
     return axes[0] if len(axes) == 1 else axes
 
@@ -42,39 +46,56 @@ def _new_axes(chart: Chart) -> NDArray[Any]:
 
 
 def _draw_panel(ax: Axes, x: Axis, panel: Panel, named: set[str]) -> None:
-    drawn_before = ax.has_data()
-    handles = {series.label: _draw_series(ax, series) for series in panel.series}
-    for axis, side, scale in ((x, ax.xaxis, ax.set_xscale), (panel.y, ax.yaxis, ax.set_yscale)):
-        if axis.log:
-            scale("log")
-            side.set_minor_formatter(NullFormatter())
-        if axis.unit in _PREFIXED:
-            side.set_major_formatter(_hertz if axis.unit == "Hz" else EngFormatter(sep=""))
-    if x.log:
-        ax.margins(x=0.01)
-    for guide in panel.guides:
-        _draw_guide(ax, guide)
+    """Curves that are on `ax` already stay in view, keep their colours and stay in the legend."""
+    earlier = list(zip(*ax.get_legend_handles_labels(), strict=True))
+    in_view = ax.get_ylim() if ax.has_data() else ()
+    taken = {line.get_color() for line, _ in earlier if isinstance(line, Line2D)}
+    spare = (c for c in COLOURS if c not in {*taken, *(series.colour for series in panel.series)})
+    recoloured = {c: next(spare, c) for c in COLOURS if c in taken}
+    handles = {
+        series.label: _draw_series(ax, replace(series, colour=recoloured.get(series.colour, series.colour)))
+        for series in panel.series
+    }
+    ax.set(**{f"{name}scale": "log" for name, axis in (("x", x), ("y", panel.y)) if axis.log})
     if x.limits:
         ax.set_xlim(x.limits)
-    if panel.y.limits:  # a second call on the same axes must not crop the first one's curves
-        shown = [*panel.y.limits, *(ax.get_ylim() if drawn_before else ())]
-        ax.set_ylim(min(shown), max(shown))
-    if panel.y.rows:
-        ax.set_yticks(range(len(panel.y.rows)), panel.y.rows, parse_math=False)
-        ax.set_ylim(len(panel.y.rows) - 0.5, -0.5)
+    elif x.log:
+        ax.margins(x=0.01)
+    if panel.y.limits:
+        ax.set_ylim(min([*panel.y.limits, *in_view]), max([*panel.y.limits, *in_view]))
+    for guide in panel.guides:
+        _draw_guide(ax, guide)
+    _mark(ax.xaxis, x)
+    _mark(ax.yaxis, panel.y)
     ax.set_ylabel(panel.y.title, parse_math=False)
     ax.set_axisbelow(True)
     ax.grid(True, axis="x" if panel.y.rows else "both", color="#d9dde2", linewidth=0.7)
     ax.grid(True, which="minor", color="#eef0f3", linewidth=0.5)
-    fresh = {label: handle for label, handle in handles.items() if label not in named}
-    named.update(fresh)
-    if drawn_before:
-        fresh = {label: handle for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)} | fresh
-    if fresh and (len(named) > 1 or drawn_before):
-        # The words go in afterwards: matplotlib would drop a label with a leading _ and typeset $x$.
-        legend = ax.legend(list(fresh.values()), ["-"] * len(fresh), fontsize="small")
-        for text, label in zip(legend.get_texts(), fresh, strict=True):
-            text.set(text=label, parse_math=False)
+    entries = [*earlier, *((handle, label) for label, handle in handles.items() if label not in named)]
+    named.update(handles)
+    if len(entries) > 1:
+        _add_legend(ax, entries, beside=bool(panel.y.rows))
+
+
+def _mark(side: Ticked, axis: Axis) -> None:
+    if axis.rows:
+        side.set_ticks(range(len(axis.rows)), axis.rows, parse_math=False)
+        side.axes.set_ylim(len(axis.rows) - 0.5, -0.5)
+    if axis.log:
+        low, high = side.get_view_interval()
+        side.set_minor_formatter(NullFormatter())
+        if high < 300 * low:
+            side.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    if axis.unit in _PREFIXED:
+        side.set_major_formatter(_hertz if axis.unit == "Hz" else EngFormatter(sep=""))
+
+
+def _add_legend(ax: Axes, entries: Sequence[tuple[Any, str]], beside: bool) -> None:
+    place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1)} if beside else {}
+    # The words go in afterwards: matplotlib would drop a label with a leading _ and typeset $x$.
+    legend = ax.legend([handle for handle, _ in entries], ["-"] * len(entries), fontsize="small", **place)
+    for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
+        text.set(text=one_line(label), parse_math=False)
 
 
 def _hertz(value: float, _: int) -> str:
