@@ -7,6 +7,7 @@ from itertools import islice
 from afe.analysis.switches import setting_text
 from afe.design.design import Design
 from afe.errors import AfeError
+from afe.review.knobs import unwarned
 from afe.review.rules import ERROR_RULES, faults, waiver_for
 from afe.review.subject import Fault, Subject, Values
 from afe.review.targets import misses
@@ -22,7 +23,8 @@ class _Trial:
 
     def __init__(self, design: Design, values: Values) -> None:
         self.values = dict(values)
-        self.design = design.with_values(values)
+        with unwarned():
+            self.design = design.with_values(values)
         self.subjects = Subject.at_each_setting(self.design)
         self.faults = cache(self._faults)
 

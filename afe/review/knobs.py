@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import replace
 
 from afe.analysis.response import nominal_gain
@@ -24,6 +25,11 @@ from afe.units import OHM
 _SIMPLEST_FIRST = (Gain, InAmp, Netlist, Filter, LevelShift)
 
 
+def unwarned() -> AbstractContextManager[object]:
+    """Sizing's cautions about a design that is only being tried are not for the user."""
+    return warnings.catch_warnings(action="ignore", category=AfeWarning)
+
+
 def stocked(design: Design, wanted: Values) -> dict[str, float]:
     """The nearest values in stock."""
     values = {}
@@ -38,8 +44,7 @@ def stocked(design: Design, wanted: Values) -> dict[str, float]:
 def resized(design: Design, blank: Block) -> dict[str, float]:
     """The values that change when a block is sized afresh from `blank`; none if it cannot be."""
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", AfeWarning)
+        with unwarned():
             parts = blank.sized(design.context(blank)).components()
     except AfeError:
         return {}

@@ -41,9 +41,8 @@ def advice(subject: Subject, level: Level) -> str:
     for stage in _amplifying(subject, level):
         most = _share(subject, level, stage) * knobs.stage_gain(subject.design, stage)
         if most >= max(knobs.least_gain(subject.design, stage), 1.0) and _share(subject, level, stage) < 1:
-            ways.append(
-                f"use a gain of {format_value(knobs.rounded_down(most, 3 if most < 10 else 2))} or less in {stage.name}"
-            )
+            gain = format_value(knobs.rounded_down(most, 3 if most < 10 else 2))
+            ways.append(f"use a gain of {gain} or less in {stage.name}")
             break
     for stage, capacitor, corner in _blocking(subject, level):
         ways.append(

@@ -28,6 +28,7 @@ from afe.units import OHM
 Figure = tuple[float | None, str]  # None where it does not exist; and a remark on it
 
 _UNSOLVED = "the circuit cannot be solved"
+_IDEAL_LEFT_OUT = "ideal parts draw nothing"
 
 
 def _cutoff(value: float | None, end: str, missing: float) -> Figure:
@@ -69,10 +70,12 @@ def _input_impedance(subject: Subject) -> Figure:
 
 def _current(subject: Subject) -> Figure:
     result = power(subject.design)
-    unknown = [caveat.part for caveat in result.caveats if caveat.standing == "missing"]
     if result.current_a is None:
         return None, "no part has a figure for its current (iq)"
-    return result.current_a, f"without the current of the {unknown[0]}, which is not known" if unknown else ""
+    missing = {caveat.part for caveat in result.caveats if caveat.standing == "missing"}
+    if real := sorted(missing & {part.name for part in subject.design.library}):
+        return result.current_a, f"the current of the {real[0]} is not known"
+    return result.current_a, _IDEAL_LEFT_OUT if missing else ""
 
 
 def _output_offset(subject: Subject) -> Figure:
@@ -132,7 +135,7 @@ def missed(subject: Subject) -> Iterator[Fault]:
             remark = f" ({verdict.remark})" if verdict.remark else ""
             message = f"{asked}, and it is {verdict.value_text}{remark}."
             yield Fault("spec", "error", stage, message, fix, trials, about=verdict.key)
-        elif verdict.key == "max_current" and verdict.remark:
+        elif verdict.key == "max_current" and verdict.remark not in ("", _IDEAL_LEFT_OUT):
             message = f"{asked}. It is {verdict.value_text}, but {verdict.remark}."
-            fix = "Name real parts, or give iq under [parts]."
+            fix = "Give its iq under [parts]."
             yield Fault("spec", "warning", "supply", message, fix, about=verdict.key)

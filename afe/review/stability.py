@@ -114,7 +114,10 @@ def _slopes(solver: Solver, pole: Pole) -> dict[str, complex]:
     s = pole.s + 1e-7 * abs(pole.s) + 1e-9
     matrix = solver.G + s * solver.C
     scale = 1 / np.abs(matrix).max(axis=1)
-    inverse = np.linalg.inv(matrix * scale[:, None]) * scale
+    try:
+        inverse = np.linalg.inv(matrix * scale[:, None]) * scale
+    except np.linalg.LinAlgError:  # several equal amplifiers share the pole, and no component moves it
+        return dict.fromkeys(solver.equations.elements, 0j)
     right = left = np.cos(np.arange(len(matrix)) ** 2 + 0j)
     for _ in range(2):
         right, left = inverse @ (solver.C @ right), inverse.T @ (solver.C.T @ left)
