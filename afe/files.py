@@ -21,13 +21,13 @@ def read_bytes(path: Path, limit: int) -> bytes:
     """A file's content, refused at once if it is over `limit` bytes."""
     try:
         with path.open("rb") as file:
-            too_large = os.fstat(file.fileno()).st_size > limit
-            data = b"" if too_large else file.read(limit + 1)
+            size = os.fstat(file.fileno()).st_size  # zero for a pipe
+            data = b"" if size > limit else file.read(size or limit + 1)
     except FileNotFoundError:
         raise InputError(f"{path}: no such file.{_near_file(path)}") from None
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot be read ({getattr(error, 'strerror', error)}).") from None
-    if too_large or len(data) > limit:
+    if max(size, len(data)) > limit:
         raise InputError(f"{path}: over the limit of {limit / 1e6:g} MB for this kind of file.")
     return data
 

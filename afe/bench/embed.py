@@ -58,11 +58,8 @@ def embedded(design: Design) -> Design:
 
 def _with_points(entry: Bench, path: Path) -> Bench:
     reading = reading_of(entry)
-    if isinstance(reading, Capture):
-        size = reading.samples * len(reading.channels)
-    else:
-        size = sum(np.size(getattr(reading, word, None)) for word in LISTS)
-    if size > MAX_EMBEDDED:
+    arrays = reading.channels if isinstance(reading, Capture) else vars(reading)
+    if sum(len(array) for array in arrays.values() if isinstance(array, np.ndarray)) > MAX_EMBEDDED:
         message = f"{path} is too long to copy into a design file, which names it instead. Keep it in place."
         warnings.warn(message, AfeWarning, stacklevel=2)
         return replace(entry, file=path.resolve())

@@ -71,7 +71,8 @@ def _first_readable(
     table = next((table for table in tables if names_axis([c.header for c in table.columns])), tables[0])
     if others := [other.name for other in tables if other is not table]:
         table.warnings.append(
-            f"Only {table.name!r} is read. For another, pass --trace with its name: {', '.join(map(repr, others))}."
+            f"Only {table.name!r} is read. For another, "
+            f"pass --trace with its name: {', '.join(map(repr, others))}."
         )
     assign_roles(table, choices)
     table, trace = chosen_run(table, trace)
@@ -84,7 +85,5 @@ def _first_readable(
             table.warnings.append("--vin is for sweeps, and is not used for a capture.")
         return table, read_capture(table, options.rate, trace)
     if options.rate:
-        raise InputError(
-            "--rate is for captures, but this has a frequency column. Leave it out, or use --columns."
-        )
+        raise InputError("--rate is for captures, but this has frequencies. Leave it out, or use --columns.")
     return table, read_curve(table, options.vin, trace)

@@ -79,7 +79,7 @@ def raw_tables(data: bytes) -> list[Table]:
 
 def _with_units(vectors: Mapping[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
     """Each vector under a header that says what it is; a complex one as its magnitude and phase."""
-    headed = {}
+    headed: dict[str, NDArray[Any]] = {}
     for name, values in vectors.items():
         if values.dtype.kind == "c":
             headed |= {column.header: column.values for column in complex_columns(0, name, values)}

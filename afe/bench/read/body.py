@@ -1,7 +1,6 @@
 """A table's rows into numbers: by numpy where a stretch is plain, and else cell by cell."""
 
 import math
-import re
 import warnings
 from array import array
 from collections import defaultdict
@@ -9,8 +8,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from afe.bench.read.cells import COMMENT, SPACES, Notation, pair, shape, split
-from afe.bench.read.header import RUN_TITLE, Shape, is_header
+from afe.bench.read.cells import COMMENT, SPACES, pair, shape, split
+from afe.bench.read.header import RUN_TITLE, is_header
+from afe.bench.read.layout import Layout
 from afe.bench.read.table import Column, Table, polar_columns
 from afe.bench.readings import DroppedRow
 from afe.errors import InputError
@@ -22,19 +22,24 @@ TEXTS_KEPT = 1000
 class Body:
     """Gathers rows. `following` is the line of another table's header, once one is met."""
 
-    def __init__(
-        self, separator: str, headers: list[str], core: Shape, width: int, notation: Notation
-    ) -> None:
-        self.separator, self.core, self.width, self.notation = separator, core, width, notation
-        self.headers = headers + [""] * (width - len(headers))
+    def __init__(self, layout: Layout) -> None:
+        self.separator, self.core, self.notation = layout.separator, layout.core, layout.notation
+        self.width = width = layout.width
+        self.headers = layout.headers + [""] * (width - len(layout.headers))
         self.values, self.lines = array("d"), array("q")
         self.suffixes: list[dict[str, list[int]]] = [defaultdict(list) for _ in range(width)]
         self.texts: list[dict[int, str]] = [{} for _ in range(width)]
         self.phases: dict[int, dict[int, float]] = defaultdict(dict)  # of cells that hold a pair, by row
-        self.filled = set(core)
+        self.filled = set(self.core)
         self.breaks: dict[int, str] = {}
         self.dropped: list[DroppedRow] = []
         self.following: int | None = None
+
+    def read_above(self, lines: Sequence[str], first: int) -> None:
+        """What lies between the header and the first good row: a run's title, or mistyped rows."""
+        for number, line in enumerate(lines, first):
+            if not COMMENT.match(line) and any(letter.isdigit() for letter in line):
+                self._read_words(line, split(line, self.separator), number)
 
     def read(self, lines: Sequence[str], first: int, carefully: bool = False) -> None:
         if carefully or not self._read_plain(lines, first):
@@ -73,7 +78,7 @@ class Body:
 
     def _read_line(self, line: str, number: int) -> None:
         cells = split(line, self.separator)
-        if not any(cells) or (COMMENT.match(line) and not re.match(r'"?#[A-Z/0]+[!?A]', line)):
+        if not any(cells) or COMMENT.match(line):
             if self.lines and line.strip():
                 self.breaks.setdefault(number, "")
             return

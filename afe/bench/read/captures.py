@@ -107,16 +107,14 @@ def _timed(
     """The sample rate, and the channels in order of time and evenly spaced."""
     describe(clock, "time", "s")
     time, place = in_si(table, clock)[keep], np.flatnonzero(keep)
-    if np.any(np.diff(time) < 0) and not (rate or table.rate):
-        order = np.argsort(time, kind="stable")
-        if np.any(np.diff(time[order]) == 0):
-            line = table.lines[keep][np.argmax(np.diff(time) < 0) + 1]
-            raise InputError(f"line {line}: the time goes back. To take the rows as they stand, give --rate.")
-        table.notes.append("The rows are put in order of time.")
-        time, place, values = time[order], np.arange(len(time)), [samples[order] for samples in values]
-    elif np.any(np.diff(time) < 0) and len(np.unique(time)) == len(time):
+    if (goes_back := np.diff(time) < 0).any():
         order = np.argsort(time)
-        time, place, values = time[order], np.arange(len(time)), [samples[order] for samples in values]
+        if np.all(np.diff(time[order]) > 0):
+            table.notes.append("The rows are put in order of time.")
+            time, place, values = time[order], np.arange(len(time)), [samples[order] for samples in values]
+        elif not rate:
+            line = table.lines[keep][np.argmax(goes_back) + 1]
+            raise InputError(f"line {line}: the time goes back. To take the rows as they stand, give --rate.")
     span, steps = time[-1] - time[0], np.diff(time)
     step = span / (place[-1] - place[0])
     wander = np.abs(time - time[0] - step * (place - place[0])).max()
@@ -130,21 +128,25 @@ def _timed(
         table.notes.append("The sample rate is the one that the file states, as its times are coarse.")
         return table.rate, values
     if in_doubt or not step > 0:
-        raise InputError(
-            f"{clock} {'has no unit, and its steps are long for seconds' if in_doubt else 'does not advance'}. "
-            f"Give the unit, as in --columns time:ms,value, or give --rate."
-        )
+        cause = "has no unit, and its steps are long for seconds" if in_doubt else "does not advance"
+        raise InputError(f"{clock} {cause}. Give its unit, as in --columns time:ms,value, or give --rate.")
     if is_even:
         return 1 / step, values
     if np.mean(steps == 0) > 0.02 and wander <= 2 * steps.max() < span / 2:
         table.notes.append("The times are rounded, so the sample rate is taken from the first and the last.")
         return 1 / step, values
+    return _evened(table, time, table.lines[keep], values)
+
+
+def _evened(table: Table, time: Reals, lines: np.ndarray, values: list[Reals]) -> tuple[float, list[Reals]]:
+    """A recording that lost some samples keeps its rate; a simulator's varying steps are interpolated."""
+    steps = np.diff(time)
     usual = np.median(steps)
     regular = np.isclose(steps, usual, rtol=0.01, atol=0)
     if usual > 0 and regular.mean() > 0.75 and steps.min() > 0.99 * usual:
-        line = table.lines[keep][np.argmin(regular) + 1]
+        line = lines[np.argmin(regular) + 1]
         table.warnings.append(f"Samples are missing in {np.sum(~regular)} places, first before line {line}.")
         return 1 / steps[regular].mean(), values
     table.warnings.append("The times are uneven, so the samples are interpolated to as many even steps.")
     even = np.linspace(time[0], time[-1], len(time))
-    return (len(time) - 1) / span, [np.interp(even, time, samples) for samples in values]
+    return (len(time) - 1) / (time[-1] - time[0]), [np.interp(even, time, samples) for samples in values]

@@ -12,7 +12,10 @@ from afe.bench.read.quantities import parse_suffix, parse_unit, plain
 from afe.errors import InputError
 
 SPACES = " "
-COMMENT = re.compile(r"""["']?\s*(?:[#%*!]+|//|;+(?=\s*[^\W\d_])(?!.*;\s*[-+]?\d))\s*""")
+NO_VALUE = re.compile(r"[-+]?(nan|inf\w*|n/?a|#n/a|#[a-z/0]+[!?]|-*)", re.IGNORECASE)
+COMMENT = re.compile(
+    r"""(?!"?#(?:N/A|[A-Z/0]+[!?]))["']?\s*(?:[#%*!]+|//|;+(?=\s*[^\W\d_])(?!.*;\s*[-+]?\d))\s*"""
+)
 
 _FLOAT = r"[-+]?\d+\.\d*(?:e[-+]?\d+)?"
 _NUMBER = re.compile(
@@ -174,7 +177,8 @@ class Notation:
             return digits.replace(last, "")
         if self.point == self.comma and (last == "," or self.comma):
             raise InputError(
-                f"{digits!r} is ambiguous: the mark may part thousands or decimals, and the other cells do not "
+                f"{digits!r} is ambiguous: the mark may part thousands or decimals, "
+                "and the other cells do not "
                 f"settle it. Write {digits.replace(last, '')} or {digits.replace(',', '.')}0."
             )
         return digits.replace(",", ".")

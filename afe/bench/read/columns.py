@@ -135,7 +135,7 @@ def _cell_unit(suffix: str, header: Unit, role: str) -> Unit:
             if header.form == "linear"
             else _refuse(suffix, header)
         )
-    if unit.base != header.base or (role in BASES and unit.base not in BASES[role]):
+    if unit.base != header.base or header.form == "log" or (role in BASES and unit.base not in BASES[role]):
         return _refuse(suffix, header)
     if unit.to_peak and header.to_peak:
         return replace(unit, scale=unit.scale * unit.to_peak / header.to_peak)

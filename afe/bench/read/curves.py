@@ -7,7 +7,7 @@ from afe.bench.read.phase import phase_columns, phase_of
 from afe.bench.read.quantities import DENSITY, Unit, parse_unit
 from afe.bench.read.table import Column, Table
 from afe.bench.read.traces import choose, find_trace, suggested_columns
-from afe.bench.read.words import NAMED
+from afe.bench.read.words import NAMED, is_common_mode
 from afe.bench.readings import CmrrSweep, MeasuredSweep, NoiseSpectrum, Reading
 from afe.engines.numeric import Reals
 from afe.errors import InputError
@@ -20,6 +20,9 @@ AGREE_DB = 0.5
 def read_curve(table: Table, vin: float | None, trace: str | None) -> Reading:
     if columns := table.having("cmrr"):
         return _cmrr(table, choose(table, columns, trace))
+    gains = [column for column in table.having("gain") if column.rank != GIVEN]
+    if not trace and (common := [column for column in gains if is_common_mode(column.name)]):
+        return _cmrr_from_gains(table, [column for column in gains if column not in common], common)
     sizes = table.having("gain", "vin", "vout")
     if (columns := table.having("noise")) and not any(
         column.rank >= NAMED and column.unit for column in sizes
@@ -72,6 +75,20 @@ def _cmrr(table: Table, column: Column) -> CmrrSweep:
     return CmrrSweep(frequency, level[rows])
 
 
+def _cmrr_from_gains(table: Table, differential: list[Column], common: list[Column]) -> CmrrSweep:
+    if not differential:
+        raise InputError(
+            f"{common[0]} is a common-mode gain, and CMRR needs the differential gain beside it. "
+            "To read it as a plain sweep, name the columns with --columns."
+        )
+    columns = [choose(table, differential, None), choose(table, common, None)]
+    level = _gain(table, columns[0]) - _gain(table, columns[1])
+    for column, mode in zip(columns, ("differential", "common-mode"), strict=True):
+        describe(column, f"{mode} gain")
+    frequency, rows = _points(table, columns, _bounded(level), "a gain is not above zero")
+    return CmrrSweep(frequency, level[rows])
+
+
 def _noise(table: Table, column: Column) -> NoiseSpectrum:
     unit = unit_of(column)
     if unit.base != DENSITY if unit else not (0 <= np.nanmedian(in_si(table, column)) < 0.01):
@@ -115,11 +132,13 @@ def _gain(table: Table, column: Column) -> Reals:
         if column.role == "loss" or not (is_level or creeps):
             raise InputError(
                 f"{column} may be in dB or a plain ratio. Say which with --columns "
-                f"{suggested_columns(table, {column: 'gain_db'})} or {suggested_columns(table, {column: 'gain'})}."
+                f"{suggested_columns(table, {column: 'gain_db'})} or "
+                f"{suggested_columns(table, {column: 'gain'})}."
             )
         column.unit = parse_unit("dB" if is_level else "V/V")
         table.warnings.append(
-            f"{column} has no unit; its values look like {'dB' if is_level else 'a plain ratio'}. If they are "
+            f"{column} has no unit; its values look like {'dB' if is_level else 'a plain ratio'}. "
+            "If they are "
             f"not, pass --columns {suggested_columns(table, {column: 'gain' if is_level else 'gain_db'})}."
         )
     gain = in_db(table, column)

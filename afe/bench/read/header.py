@@ -7,7 +7,7 @@ from afe.bench.read.cells import COMMENT, SPACES, is_number, is_unit, split
 from afe.bench.read.words import meaning
 
 LOOKED_AT = 12
-RUN_TITLE = re.compile(r"""\W*step information:?\s*(.*?)["\s,;]*$""", re.IGNORECASE)
+RUN_TITLE = re.compile(r"""\W*step information:?\s*([^",;\t]{0,80})""", re.IGNORECASE)
 
 Shape = tuple[int, ...]
 
@@ -49,22 +49,22 @@ def find_header(above: Sequence[str], separator: str, core: Shape) -> tuple[list
         elif not (fits := nearest or names_axis(under)):
             break
         if fits:
-            return _joined(cells, units, core), end if units else i + 1
+            return _joined(cells, units), end if units else i + 1
         if units:
             break
     return units, end
 
 
 def _are_units(cells: Sequence[str]) -> bool:
-    marks = [is_unit(cell) and cell not in ("X", "x", "A") for cell in cells]
-    others = [cell.lower() for cell, mark in zip(cells, marks, strict=True) if not mark]
-    return any(marks) and all(cell in ("sequence", "-", "[-]", "(-)", "[]", "1", "a") for cell in others)
+    units = sum(is_unit(cell) and cell not in ("X", "x", "A") for cell in cells)
+    blanks = sum(cell.lower().strip("()[]-") in ("sequence", "") for cell in cells)
+    return units > 0 and 2 * (units + blanks) > len(cells)
 
 
-def _joined(names: list[str], units: list[str], core: Shape) -> list[str]:
+def _joined(names: list[str], units: list[str]) -> list[str]:
     names = names + [""] * (len(units) - len(names))
-    for i in core:
-        if i < len(units) and (unit := units[i].strip("()[]- ")):
+    for i, cell in enumerate(units):
+        if (unit := cell.strip("()[]- ")) and not is_number(unit):
             names[i] = f"{names[i]} ({unit})".strip()
     return names
 

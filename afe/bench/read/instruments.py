@@ -3,6 +3,7 @@
 import json
 import re
 from contextlib import suppress
+from itertools import pairwise
 
 import numpy as np
 
@@ -15,10 +16,13 @@ _GAP = r"""[\s"':=,;]*(?:(?:CH\d|Analog):)?"""
 _VALUE = r"(\d+(?:[.,]\d+)?(?:e[-+]?\d{1,3})?) ?([^\W\d_]*)"
 _UNIT = r"(?: ?[(\[]([^)\]\n]{1,8})[)\]])?"
 _RATE = re.compile(
-    rf"(?:sampl(?:e|ing)[ _]?(?:rate|freq\w*)|abtastrate|\bfs(?= ?[=:])){_UNIT}{_GAP}{_VALUE}", re.IGNORECASE
+    r"(?:sampl(?:e|ing)[ _]?(?:rate|freq\w*)|acquisition rate|abtastrate|"
+    rf"\bfs(?= ?[=:])){_UNIT}{_GAP}{_VALUE}",
+    re.IGNORECASE,
 )
 _INTERVAL = re.compile(
-    rf"(?:sampl(?:e|ing)[ _]?(?:interval|period)|time interval|\b[tx]_?inc\w*|\bdelta[_ ]x){_UNIT}{_GAP}{_VALUE}",
+    r"(?:sampl(?:e|ing)[ _]?(?:interval|period)|time interval|\b[tx]_?inc\w*|"
+    rf"\bdelta[_ ]x){_UNIT}{_GAP}{_VALUE}",
     re.IGNORECASE,
 )
 
@@ -65,11 +69,12 @@ def _setting(table: Table, name: str) -> list[str]:
 
 def _stated_rate(table: Table) -> float | None:
     text = table.preamble[:100_000]
-    # Rigol: "Start,Increment" in the header, with their values at the end of the line below.
-    if rigol := re.search(r"start\W+increment\W*\n(.*)", text, re.IGNORECASE):
-        separator = next((mark for mark in "\t;|," if mark in rigol[1]), SPACES)
-        cells = [cell for cell in split(rigol[1], separator) if cell]
-        text = f"sample interval: {cells[-1] if cells else ''}"
+    # Rigol: "Start,Increment" in the header, with their values on the line below.
+    for names, values in pairwise(line for line in text.lower().split("\n") if line.strip()):
+        separator = next((mark for mark in "\t;|," if mark in names), SPACES)
+        if "increment" in names and "start" in split(names, separator):
+            below = dict(zip(split(names, separator), split(values, separator), strict=False))
+            text = f"sample interval: {below.get('increment')}"
     for pattern, power in ((_RATE, 1), (_INTERVAL, -1)):
         if match := pattern.search(text):
             digits, spelt = match[2], match[3] or match[1] or ""
@@ -97,10 +102,12 @@ def _name_from_settings(table: Table, filled: list[Column]) -> None:
 
 def _opensignals(table: Table, filled: list[Column]) -> None:
     """A JSON comment names the columns. Those that are not labelled are a counter and digital pins."""
-    if "opensignals" not in table.preamble.lower() or not (found := re.search(r"\{.*\}", table.preamble)):
+    if "opensignals" not in table.preamble.lower() or not (
+        found := re.search(r"^\W{0,5}?(\{.*\})", table.preamble, re.M)
+    ):
         return
     with suppress(ValueError, KeyError, TypeError, AttributeError, RecursionError):
-        devices = sorted(json.loads(found[0]).values(), key=lambda device: device.get("position", 0))
+        devices = sorted(json.loads(found[1]).values(), key=lambda device: device.get("position", 0))
         names = [(name, name in device["label"]) for device in devices for name in device["column"]]
         for column, (name, is_signal) in list(zip(filled, names, strict=True)):
             whole = np.array_equal(column.values, column.values.round(), equal_nan=True)
@@ -142,6 +149,7 @@ def _multisim(table: Table, filled: list[Column], name: str) -> None:
 def mark_reference(table: Table) -> None:
     """WaveForms measures its other channels against channel 1, and divides by it unless told not to."""
     sizes = [c for c in table.columns if re.match(r"(channel |c)\d magnitude", c.header, re.IGNORECASE)]
+    sizes.sort(key=lambda column: column.trace)
     if len(sizes) < 2 or not sizes[0].trace.endswith("1") or "moku" in table.preamble.lower():
         return
     reference, *others = sizes
@@ -154,6 +162,7 @@ def mark_reference(table: Table) -> None:
         reference.role, reference.read_as = "reference", "the reference, already divided out"
         if not relative:
             table.notes.append(
-                f"{others[0].trace} is taken as already relative to {reference.trace}, as WaveForms saves it. "
+                f"{others[0].trace} is taken as already relative to {reference.trace}, "
+                "as WaveForms saves it. "
                 f"If it is not, pass --trace '{others[0].trace}/{reference.trace}'."
             )

@@ -57,7 +57,8 @@ def phase_of(
 
 
 def _degrees(table: Table, column: Column, rows: np.ndarray, frequency: Reals, gain: Reals) -> Reals:
-    values, stated = in_si(table, column)[rows], unit_of(column) or column.rank == GIVEN
+    values: Reals = in_si(table, column)[rows]
+    stated = unit_of(column) or column.rank == GIVEN
 
     def option(name: str) -> str:
         return f"--columns {suggested_columns(table, {column: name})}"

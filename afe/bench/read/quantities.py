@@ -45,7 +45,7 @@ _SCALED: dict[str, tuple[str, float, Form, float | None]] = {
     r"rad(ians?)?[/_]?(per_?)?s(ec)?|rad[.*·]?s\^?-1": ("Hz", 1 / math.tau, "linear", None),
     "s|secs?|seconds?|sekunden?|segundos?|secondes?|secondi|с": ("s", 1, "linear", None),
     f"{_VOLT}(ac)?": ("V", 1, "linear", None),
-    f"{_VOLT}[_,]?(p-?p|pk-?pk|ss|cc)": ("V", 1, "linear", 0.5),
+    f"{_VOLT}[_,]?(p-?p|pk-?pk|peak-?(to)?-?peak|ss|cc)": ("V", 1, "linear", 0.5),
     f"{_VOLT}[_,]?(p|pk|peak)": ("V", 1, "linear", 1),
     f"{_VOLT}[_,]?(rms|eff?)": ("V", 1, "linear", _RMS),
     f"v{_PER_ROOT}": (DENSITY, 1, "linear", None),
@@ -102,6 +102,8 @@ def parse_unit(text: str) -> Unit | None:
     """The unit that the whole of `text` spells, in any letter case."""
     letters = "".join(plain(text).split()).rstrip(".")
     word = letters.lower()
+    if letters in ("Ua", "UA", "ua", "Us"):  # voltages by name, not microamperes and microseconds
+        return None
     for spelling, meaning in (*_FIXED.items(), *_SCALED.items()):
         if re.fullmatch(spelling, word):
             return Unit(text.strip(), *meaning)
@@ -126,6 +128,7 @@ def parse_suffix(text: str) -> Unit | None:
 def checked(unit: Unit) -> Unit:
     if math.isnan(unit.scale):
         raise InputError(
-            f"{unit.text!r} may be millihertz or megahertz. Write mHz or MHz, as in --columns frequency:MHz,..."
+            f"{unit.text!r} may be millihertz or megahertz. Write mHz or MHz, "
+            "as in --columns frequency:MHz,..."
         )
     return unit

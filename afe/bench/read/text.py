@@ -1,19 +1,16 @@
 """Finding the tables in a text: where each starts and ends, and how its cells are parted."""
 
-import re
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from afe.bench.read.body import Body
-from afe.bench.read.cells import COMMENT, SPACES, Notation, find_separator, is_number, shape, split
-from afe.bench.read.header import RUN_TITLE, Shape, find_header, is_header, names_axis
+from afe.bench.read.cells import find_separator, is_number, shape, split
+from afe.bench.read.header import names_axis
 from afe.bench.read.instruments import settings_beside
-from afe.bench.read.table import MAX_COLUMNS, Table, check_size
-from afe.bench.readings import DroppedRow
+from afe.bench.read.layout import HEAD_LINES, find_layout
+from afe.bench.read.table import Table, check_size
 from afe.errors import InputError
 
-HEAD_LINES, HEAD_CELLS = 1000, 50_000  # the layout is worked out from this much
 MAX_LINE = 100_000
 MAX_TABLES = 20
 CHUNK = 1 << 16
@@ -66,96 +63,19 @@ def _table(
             table.notes.append("The table runs across the page, so its rows are read as columns.")
         return table, None
     lines, settings = settings_beside(lines, separator)
-    head = _head(lines, separator)
-    shapes = [shape(cells) for cells in head]
-    if not (core := _core(head, shapes)):
+    if not (layout := find_layout(lines, separator)):
         return None, None
-    start = _start(head, shapes, core)
-    headers, end = find_header(lines[:start], separator, core)
-    lengths = Counter(len(cells) for cells, found in zip(head, shapes, strict=True) if found == core)
-    width = max(lengths.most_common(1)[0][0], len(headers))
-    check_size(rows, width)
-    body = Body(separator, headers, core, width, Notation.of(head[start:], separator))
-    body.read(lines[start:], first + start, carefully=True)
+    check_size(rows, layout.width)
+    body = Body(layout)
+    body.read_above(lines[layout.header_end : layout.start], first + layout.header_end)
+    body.read(lines[layout.start :], first + layout.start, carefully=True)
     line = first + len(lines)
     while body.following is None and (chunk := next(chunks, [])):
         body.read(chunk, line)
         line += len(chunk)
     table = body.table()
-    table.preamble = "\n".join([*settings, *lines[:start]])
-    _log_above(table, lines[:start], first, end if headers else start - 1, head, core)
-    if (
-        headers
-        and len(headers) <= core[-1]
-        and separator in (",", SPACES)
-        or _miscounted(headers, core, separator)
-    ):
-        table.doubt = (
-            f"the header on line {first + end - 1} has {len(headers)} names, but the rows have {core[-1] + 1} numbers"
-            + (" (a decimal comma needs semicolons between the cells)" if separator == "," else "")
-        )
+    table.preamble, table.doubt = "\n".join([*settings, *lines[: layout.start]]), layout.doubt
     return table, body.following
-
-
-def _miscounted(headers: Sequence[str], core: Shape, separator: str) -> bool:
-    """Between spaces, one word too many in the header shifts every name after it."""
-    known = separator == SPACES and len(headers) > core[-1] + 1
-    return known and not re.match("comment|note|remark", headers[-1], re.IGNORECASE)
-
-
-def _head(lines: Sequence[str], separator: str) -> list[list[str]]:
-    head, cells = [], 0
-    for line in lines[:HEAD_LINES]:
-        head.append([] if COMMENT.match(line) else split(line, separator))
-        check_size(1, len(head[-1]) if any(head[-1][MAX_COLUMNS:]) else 1)
-        if (cells := cells + len(head[-1])) > HEAD_CELLS:
-            break
-    return head
-
-
-def _core(head: Sequence[list[str]], shapes: Sequence[Shape]) -> Shape:
-    """The cells that hold numbers in a typical row. Settings, which start with a word, count for less."""
-    weights: Counter[Shape] = Counter()
-    headed = False
-    for cells, found in zip(head, shapes, strict=True):
-        if not found and is_header(cells):
-            if weights.total() >= 64 and headed:
-                break  # the next table's
-            headed = True
-        elif found:
-            weights[found] += min(len(found), 4) ** 2 * (1 if any(cells[: found[0]]) else 8)
-    return weights.most_common(1)[0][0] if weights else ()
-
-
-def _start(head: Sequence[list[str]], shapes: Sequence[Shape], core: Shape) -> int:
-    """The first typical row, or an incomplete one that leads up to it."""
-    typical = [i for i, found in enumerate(shapes) if set(core) <= set(found)]
-    named = next((i for i, cells in enumerate(head) if not shapes[i] and is_header(cells)), len(head))
-    start = (
-        next((i for i in typical if i > named), typical[0])
-        if sum(i < named for i in typical) < 3
-        else typical[0]
-    )
-    for i in range(start - 1, -1, -1):
-        if core[0] in shapes[i] and 2 * len(shapes[i]) >= sum(map(bool, head[i][: core[-1] + 1])):
-            start = i
-        elif any(head[i]):
-            break
-    return start
-
-
-def _log_above(
-    table: Table, above: Sequence[str], first: int, end: int, head: Sequence[list[str]], core: Shape
-) -> None:
-    """Log what lies between the header and the first row: a run's title, or rows that were mistyped."""
-    has_header = any(column.header for column in table.columns)
-    for i in range(max(end, 0), len(above)):
-        if title := RUN_TITLE.match(above[i]):
-            table.breaks[first + i] = title[1]
-        elif len(head[i]) > core[0] and re.search(
-            r"\d" if has_header else r"^\W?\d", "".join(head[i][core[0] :])
-        ):
-            table.dropped.append(DroppedRow(first + i, f"{above[i].strip()[:40]!r} is not a row of numbers"))
 
 
 def _turned(lines: Sequence[str], separator: str) -> str:

@@ -3,8 +3,9 @@
 from collections.abc import Mapping, Sequence
 
 from afe.bench.read.columns import NAMES, describe, in_si, named, unit_of
+from afe.bench.read.quantities import RATIO
 from afe.bench.read.table import Column, Table, complex_columns
-from afe.bench.read.words import NAMED, meaning
+from afe.bench.read.words import COMPUTED, NAMED, meaning
 from afe.errors import InputError, unknown
 
 _SIZES = ("gain", "loss", "vout", "vin", "reference", "current")
@@ -38,7 +39,7 @@ def choose(table: Table, columns: Sequence[Column], trace: str | None) -> Column
             raise unknown("trace", trace, dict.fromkeys(map(_label, columns)))
         columns = matches
     best = [column for column in columns if column.rank == max(c.rank for c in columns)]
-    if len({column.trace for column in best}) == 1:  # one trace, in dB and as a ratio
+    if len({column.trace for column in best}) == 1 or best[0].rank == COMPUTED:  # in dB and as a ratio
         best = [column for column in best if column.unit and column.unit.form == "dB"] or best
     if len(best) == 1:
         return best[0]
@@ -71,6 +72,9 @@ def find_trace(table: Table, trace: str | None, vin: float | None) -> tuple[Colu
         )
     measured = (inputs or vin) and any(column.rank >= NAMED for column in outputs)
     output = choose(table, sizes if trace else outputs if measured or not gains else gains, trace)
+    unit = unit_of(output)
+    if unit and unit.base == RATIO:  # in plain dB, it is already relative to an input in volts
+        inputs = [column for column in inputs if (own := unit_of(column)) and own.base == RATIO]
     if output.role != "vout" or not inputs:
         return output, None
     if vin is not None:

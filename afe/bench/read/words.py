@@ -1,6 +1,7 @@
 """What a column's header says: its role, its unit and its trace, in the main European languages."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -26,7 +27,8 @@ _INDEX = _any(
     r"^unnamed ^row$ ^muestra$"
 )
 _PHASE = _any(
-    "phase* phas ph pha phi fase* faza faz fazis* vaihe* dephasage de[s]?fas* sfasa* angle angulo angolo winkel "
+    "phase* phas ph pha phi fase* faza faz fazis* vaihe* dephasage de[s]?fas* sfasa* angle angulo "
+    "angolo winkel "
     "arg theta φ ϕ θ δφ δϕ d_phi ^cph фаз* φαση przesuniecie"
 )
 _LAG = _any("lag lagging")
@@ -56,21 +58,30 @@ _SOURCE_OR_SORTIE = _any("^[uv]_s$")
 _VOLTAGE = _any(r"^[uv]_\w{0,4}$ ^(ch|channel|canal|kanal)_\w$")
 _NOISE = _any("noise [io]noise rausch* bruit ruido rumore ruis szum* шум* density psd asd ^e_n$")
 _CMRR = _any("cmrr cmr rrmc trmc gleichtaktunterdr*")
+_COMMON_MODE = _any("common_mode [ag]?_cm gleichtakt* mode_commun modo_comun*")
 _REAL, _IMAGINARY = _any("real re reel* realteil"), _any("imag* im")
 _ASIDE = _any(
     "err error* errore erreur erro fehler sigma σ* std* unc uncert* incert* unsicher* tol toler* deviation "
-    "^(d|δ|delta)_[uvf](in|out|req*)? ^d_(fase|phase|gain) v_(cc|dd|ee)$ offset scale div group_delay period* "
-    "coherence thd margin impedance admittance"
+    "^(d|δ|delta)_[uvf](in|out|req*)? ^d_(fase|phase|gain) v_(cc|dd|ee)$ offset scale div group_delay "
+    "period* "
+    "^[us]_[uv](in|out) coherence thd margin impedance admittance"
 )
-_MODELLED = _any("theor* teor* sim simul* calc* expected ideal predicted model* nominal fit berechnet soll")
+_MODELLED = _any(
+    "theor* teor* sim simul* calc* expected ideal predicted model* nominal fit berechnet soll max min"
+)
 _LOG = _any("log lg")
-_MEASURE = _any(r"[uv]?(in|out|i|o)?(pp|p_p|pk_pk)"), _any("[uv]?(in|out|i|o)?(rms|eff)"), _any("v?(pk|peak)")
+_MEASURE = (
+    _any(r"[uv]?(in|out|i|o)?(pp|p_p|pk_pk|peak_to_peak)"),
+    _any("[uv]?(in|out|i|o)?(rms|eff)"),
+    _any("v?(pk|peak)"),
+)
 
 _BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)|\{([^{}]*)\}")
 _BEFORE_UNIT = re.compile(
-    r"(?:^|[ _])(?:in|en|em|w) |[ _/,:-]|(?<=\d)(?=m?V$)|(?<=[a-z])(?=dB$|[kM]?Hz$|mV$)|(?=°)"
+    r"(?:^|[ _])(?:in|en|em|w) |[ _/,:-]|(?<=\d)(?=m?V$)|(?<=[a-z])(?=dB$|(?i:[km]hz|mv)$|Hz$)|(?=°)"
 )
-_MULTIPLIER = re.compile(r"[x×*] ?\d{2}|10 ?\^|\d[eE][-+]?\d|/ ?10")
+_MULTIPLIER = re.compile(r"[x×*] ?\d{2}|10 ?\^|\d[eE][-+]?\d|/ ?(10|f_?[c0o]\b)|π|\b(pi|cyc\w*|rpm|kc)\b")
+_PREFIXED = re.compile(r"(?<![^\W_])([mμu]v(pp|rms)?|[km]hz|ms)(?![^\W_])", re.IGNORECASE)
 _BY_UNIT = {"Hz": "frequency", "s": "time", DEGREES: "phase", DENSITY: "noise", RATIO: "gain", "V": "vout"}
 BASES = {
     "frequency": ("Hz",),
@@ -115,13 +126,17 @@ def is_source_or_sortie(name: str) -> bool:
     return bool(_SOURCE_OR_SORTIE.search(words_of(name)))
 
 
+def is_common_mode(name: str) -> bool:
+    return bool(_COMMON_MODE.search(words_of(name)))
+
+
 def has_multiplier(name: str) -> bool:
     return bool(_MULTIPLIER.search(name))
 
 
 @lru_cache(maxsize=1024)
 def meaning(header: str, cell_unit: Unit | None = None) -> Meaning:
-    name, unit = _without_unit(header[:200].strip())
+    name, unit = _without_unit(unicodedata.normalize("NFKC", header[:200].replace("º", "°")).strip())
     words = words_of(name)
     if re.search(r"\bv?db\b|\b20 log", words) and not unit:
         unit = parse_unit("dB")
@@ -132,12 +147,20 @@ def meaning(header: str, cell_unit: Unit | None = None) -> Meaning:
             replace(unit or Unit("Hz", "Hz"), form="log", text=f"log {unit.text if unit else 'Hz'}"),
             0,
         )
+    elif _LOG.search(words) and not (unit and unit.form == "dB"):
+        role = ""  # to an unknown base and scale
     if role in ("vin", "vout") and not (unit and unit.to_peak):
         for pattern, spelling in zip(_MEASURE, ("Vpp", "Vrms", "Vpk"), strict=True):
             if pattern.search(words) and (measure := parse_unit(spelling)):
                 unit = replace(unit or measure, to_peak=measure.to_peak)
                 break
-    return Meaning(role, HINTED - 1 if _MODELLED.search(words) else rank, unit, name, _trace(name))
+    return Meaning(
+        role,
+        HINTED - 1 if _MODELLED.search(words) or (has_multiplier(name) and role == "frequency") else rank,
+        unit,
+        name,
+        _trace(name),
+    )
 
 
 def _without_unit(header: str) -> tuple[str, Unit | None]:
@@ -159,6 +182,8 @@ def _without_unit(header: str) -> tuple[str, Unit | None]:
             timed = unit.base == "s" and any(p.search(words_of(name)) for p in (_TIME, _DELAY))
             if (len(rest) > 1 and rest != "min") or rest in "Vv°%" or timed or len(match[0]) > 1:
                 return name, unit
+    if stray := _PREFIXED.search(header):
+        return header.replace(stray[0], "").strip(), parse_unit(stray[0])
     return header, None
 
 
@@ -169,7 +194,7 @@ def _role(name: str, words: str, unit: Unit | None) -> tuple[str, int, str]:
         return ("time", GENERAL, "") if base == "s" else ("index", NAMED, "")
     if _ASIDE.search(words) or "±" in name or base in ("A", "Ω", "counts", "full scale"):
         return "", HINTED, ""
-    if not base and re.match(r"vp\(", name, re.IGNORECASE):  # SPICE's phase of a node
+    if not base and re.match(r"v?p\(", name, re.IGNORECASE):  # SPICE's phase of a node
         return "phase", NAMED, ""
     for role, pattern, implied in (
         ("cmrr", _CMRR, ""),

@@ -78,7 +78,8 @@ def test_big_endian_float_log(read, counts):
 def test_ngspice_raw_files(read, tmp_path, form):
     """An RC low-pass at 1 kHz: the gain is 1/(1 + jf/fc), and the noise √(4kTR) times its size."""
     (tmp_path / "rc.cir").write_text(
-        f"rc\nV1 in 0 ac 0.5 sin(0 1 10)\nR1 in out 1k\nC1 out 0 {1e-6 / math.tau}\n.control\nset filetype={form}\n"
+        f"rc\nV1 in 0 ac 0.5 sin(0 1 10)\nR1 in out 1k\nC1 out 0 {1e-6 / math.tau}\n.control\n"
+        f"set filetype={form}\n"
         "ac dec 1 100 10k\nwrite ac.raw\nnoise v(out) V1 dec 1 100 10k\nsetplot noise1\nwrite noise.raw\n"
         "tran 1m 0.1\nwrite tran.raw\nquit\n.endc\n.end\n"
     )
@@ -134,7 +135,10 @@ def test_limits(read, tmp_path, monkeypatch):
         read(file.getvalue())
 
 
-HEADERS = "f|t|vin|Vout (mV)|dB|gain|phase|dt|noise|cmrr|real|imag|CH1|log f|Volt|#|x-axis|X--Trace 1::[a]|Y--Trace 1::[a]|"
+HEADERS = (
+    "f|t|vin|Vout (mV)|dB|gain|phase|dt|noise|cmrr|real|imag|CH1|log f|Volt|#|x-axis|"
+    "X--Trace 1::[a]|Y--Trace 1::[a]|"
+)
 CELLS = (
     '0|1|2|-3|1.5|0,5|1,000|1k|5 mV|3dB|1e29|1e-320|1e999|nan|x||(1.0dB,2.0°)|1.0,2.0|0:01|"|Step Information'
 )

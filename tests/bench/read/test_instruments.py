@@ -11,11 +11,15 @@ WAVEFORMS = "Frequency (Hz),Channel 1 Magnitude (dB),Channel 2 Magnitude (dB),Ch
 RELATIVE = (
     "#Digilent WaveForms Network Analyzer - Bode\n#Channel: Channel 1\n#Relative: no\n#Relative: {}\n\n"
 )
-MOKU = "% Moku:Go\n% Frequency (Hz), Channel A Magnitude (dBm), Channel A Phase (deg), Channel B Magnitude (dBm), "
+MOKU = (
+    "% Moku:Go\n% Frequency (Hz), Channel A Magnitude (dBm), Channel A Phase (deg), "
+    "Channel B Magnitude (dBm), "
+)
 LTSPICE_RUNS = (
     "Freq.\tV(out)\nStep Information: R=1K  (Run: 1/2)\n"
     "1.0e+001\t(2.0e+001dB,0.0e+000°)\n1.0e+003\t(-2.0e+001dB,-9.0e+001°)\n"
-    "Step Information: R=2K  (Run: 2/2)\n1.0e+001\t(6.0e+000dB,0.0e+000°)\n1.0e+003\t(3.0e+000dB,-9.0e+001°)\n"
+    "Step Information: R=2K  (Run: 2/2)\n1.0e+001\t(6.0e+000dB,0.0e+000°)\n"
+    "1.0e+003\t(3.0e+000dB,-9.0e+001°)\n"
 )
 SWEEPS = {
     "WaveForms": RELATIVE.format("yes") + WAVEFORMS + "10,-2,20,0\n1000,-2,-20,-90",
@@ -23,21 +27,27 @@ SWEEPS = {
     "WaveForms, as a ratio": WAVEFORMS.replace("dB", "X") + "10,0.9,10,0\n1000,0.9,0.1,-90",
     "WaveForms, in volts": WAVEFORMS.replace("dB", "V") + "10,0.5,5,0\n1000,0.5,0.05,-90",
     "Keysight": "#, Frequency (Hz), Amplitude (Vpp), Gain (dB), Phase (°)\n1,10,0.2,20,0\n2,1000,0.2,-20,-90",
-    "Keysight, semicolons": "#; Frequency (Hz); Amplitude (Vpp); Gain (dB); Phase (°)\n1;10,0;0,2;20;0\n2;1000;0,2;-20;-90",
-    "Scopy": ";Scopy version,1\n;Nr of samples,2\nSample,Frequency(Hz),Magnitude(dB),Phase(°)\n0,10,20,0\n1,1000,-20,-90",
-    "Siglent": "Awg Amplitude,1V\nStart Frequency,10Hz\nPhase Axis Range,-200Deg,0Deg\nBode Data\nNumber of Points,2\n"
+    "Keysight, semicolons": "#; Frequency (Hz); Amplitude (Vpp); Gain (dB); Phase (°)\n"
+    "1;10,0;0,2;20;0\n2;1000;0,2;-20;-90",
+    "Scopy": ";Scopy version,1\n;Nr of samples,2\nSample,Frequency(Hz),Magnitude(dB),Phase(°)\n"
+    "0,10,20,0\n1,1000,-20,-90",
+    "Siglent": "Awg Amplitude,1V\nStart Frequency,10Hz\nPhase Axis Range,-200Deg,0Deg\nBode Data\n"
+    "Number of Points,2\n"
     "Frequency(Hz),CH2 Amplitude(dB),CH2 Phase(Deg)\n10,20,0\n1000,-20,-90",
-    "R&S": "in Sa,Frequency in Hz,Gain in dB,Phase in °,Amplitude in Vpp\n1.0E+00,1E+01,20,0,1\n2.0E+00,1E+03,-20,-90,1",
+    "R&S": "in Sa,Frequency in Hz,Gain in dB,Phase in °,Amplitude in Vpp\n1.0E+00,1E+01,20,0,1\n"
+    "2.0E+00,1E+03,-20,-90,1",
     "Moku": MOKU + "Channel B Phase (deg), Math (B / A) Magnitude (dBm), Math (B / A) Phase (deg)\n"
     "10, -6, 1, 14, 1, 20, 0\n1000, -6, 1, -26, -89, -20, -90",
     "Bode 100": "Frequency (Hz);Trace 1: Gain: Real ;Trace 1: Gain: Imaginary ;Trace 1: Gain: Magnitude (dB);"
-    "Trace 2: Gain: Real ;Trace 2: Gain: Imaginary ;Trace 2: Gain: Phase (°)\n10;10;0;20;10;0;0\n1000;0;-0,1;-20;0;-0,1;-90",
+    "Trace 2: Gain: Real ;Trace 2: Gain: Imaginary ;Trace 2: Gain: Phase (°)\n10;10;0;20;10;0;0\n"
+    "1000;0;-0,1;-20;0;-0,1;-90",
     "Bode 100, parts alone": "Frequency (Hz),TR1: Gain (Real),TR1: Gain (Imag)\n10,10,0\n1000,0,-0.1",
     "PicoScope": "Frequency Log(Hz), Gain (dB), Phase (deg)\n1, 20, 0\n3, -20, -90",
     "TINA": "*Frequency \tVF1-abs (dB)\tVF1-phase (deg)\n10\t20,0\t0\n1000\t-20\t-90\n ",
     "LTspice": LTSPICE_RUNS,
     "LTspice, commas": "Freq.,V(out)\n10,(2.0e+1dB,0.0e+0°)\n1000,(-2.0e+1dB,-9.0e+1°)",
-    "LTspice, Cartesian": "Freq.\tV(in)\tV(out)\tI(R1)\n10\t0.0,0.5\t0.0,5.0\t1.0,1.0\n1000\t0.0,0.5\t0.05,0.0\t1.0,1.0",
+    "LTspice, Cartesian": "Freq.\tV(in)\tV(out)\tI(R1)\n10\t0.0,0.5\t0.0,5.0\t1.0,1.0\n"
+    "1000\t0.0,0.5\t0.05,0.0\t1.0,1.0",
     "ngspice print": "AC Analysis\n---\nIndex   frequency   vdb(out)   phase\n---\n0\t10\t20\t0\t\n\f\n"
     "Index   frequency   vdb(out)   phase\n---\n1\t1000\t-20\t-90\t",
 }
@@ -53,18 +63,19 @@ CAPTURES = {
     "Rigol, bare": "CH1,Start,Increment,\nVolt,-1e-3,2e-3\n1,\n-2,\n3,\n0,\n",
     "Rigol, tInc": "CH1V,t0 =-1e-03, tInc = 2e-03,\n1,,\n-2,,\n3,,\n0,,\n",
     "Rigol, times": "Time(s),CH1V\n" + ROWS,
-    "Siglent": "Record Length,Analog:4\nSample Interval,CH1:0.002\nHorizontal Units,us,,\nSource,CH1\nSecond,Volt\n"
-    + ROWS,
+    "Siglent": "Record Length,Analog:4\nSample Interval,CH1:0.002\nHorizontal Units,us,,\nSource,CH1\n"
+    "Second,Volt\n" + ROWS,
     "Keysight": "x-axis,1\nsecond,Volt\n-0.004,\n-0.002,\n" + ROWS,
     "R&S": "in s,C1 in V\n" + ROWS,
     "LeCroy": "LECROYWR,1234,Waveform\nSegments,1,SegmentSize,4\n#1,01-Jan-2020 12:00:00,0\nTime,Ampl\n"
     + ROWS,
     "PicoScope": "Time;Channel A\n(ms);(mV)\n\n0,00;1000,00\n2,00;-2000,00\n4,00;3000,00\n6,00;0,00\n",
-    "PhysioNet": "'Elapsed time','MLII'\n'hh:mm:ss.mmm','V'\n'0:00.000',1\n'0:00.002',-2\n'0:00.004',3\n'0:00.006',0",
+    "PhysioNet": "'Elapsed time','MLII'\n'hh:mm:ss.mmm','V'\n'0:00.000',1\n'0:00.002',-2\n"
+    "'0:00.004',3\n'0:00.006',0",
     "Multisim": "X--Trace 1::[V(out)],Y--Trace 1::[V(out)]\n" + ROWS,
     "BioSPPy": "# Sampling Rate (Hz):= 500.00\n# Resolution:= 12\n# Labels:= ECG\n1\n-2\n3\n0\n",
-    "OpenSignals": '# OpenSignals Text File Format\n# {"d": {"column": ["nSeq", "I1", "A1"], "label": ["A1"], '
-    '"sampling rate": 500}}\n# EndOfHeader\n0\t1\t1\t\n1\t1\t-2\t\n2\t1\t3\t\n3\t1\t0\t\n',
+    "OpenSignals": '# OpenSignals Text File Format\n# {"d": {"column": ["nSeq", "I1", "A1"], '
+    '"label": ["A1"], "sampling rate": 500}}\n# EndOfHeader\n0\t1\t1\t\n1\t1\t-2\t\n2\t1\t3\t\n3\t1\t0\t\n',
     "OpenBCI": "%OpenBCI Raw EEG Data\n%Sample Rate = 500 Hz\nSample Index, EXG Channel 0, Other, Timestamp\n"
     "0, 1e6, 192, 7.1\n1, -2e6, 192, 7.1\n2, 3e6, 192, 7.1\n3, 0, 192, 7.3",
     "clock times": "time,v\n" + "".join(f"2024-01-01 12:00:0{row}\n" for row in ROWS.split()),
@@ -93,8 +104,11 @@ def test_a_stepped_run_is_chosen_by_number_or_title(read, trace):
 
 
 def test_a_trace_keeps_its_own_phase(read):
-    text = "Frequency(Hz),CH1 Amplitude(dB),CH1 Phase(Deg),CH2 Amplitude(dB),CH2 Phase(Deg)\n10,1,20,3,40\n20,5,60,7,80"
-    with pytest.raises(InputError, match="'CH1', 'CH2'.*--trace"):
+    text = (
+        "Frequency(Hz),CH1 Amplitude(dB),CH1 Phase(Deg),CH2 Amplitude(dB),CH2 Phase(Deg)\n"
+        "10,1,20,3,40\n20,5,60,7,80"
+    )
+    with pytest.raises(InputError, match=r"'CH1', 'CH2'.*--trace"):
         read(text)
     sweep = read(text, trace="channel 2")
     assert [*sweep.gain_db, *sweep.phase_deg] == [3, 7, 40, 80]

@@ -67,7 +67,8 @@ def test_separators_decimal_commas_and_letter_case(read, separator, case):
         "10 Hz  20 dB  -5 deg\n1.2 kHz  0 dB  -45.5 deg\n50 kHz  -20 dB  -85 deg",
         "f,vin,vout,phase\n10,350 mV,3.5 V,-5\n1k2,350mV,350m,-45.5\n50K,0.35,35 mV,-85",
         "f,vin,vout,phase\n10,0.35,3.5 ± 0.1,-5\n1200,,0.35,-45.5\n5e4,,0.035,-85",
-        "| f (Hz) | G (dB) | φ |\n|---|---|---|\n| 10 | 20 | -5 |\n| 1200 | 0 | -45.5 |\n| 50000 | -20 | -85 |",
+        "| f (Hz) | G (dB) | φ |\n|---|---|---|\n| 10 | 20 | -5 |\n| 1200 | 0 | -45.5 |\n"
+        "| 50000 | -20 | -85 |",
         "f (Hz),10,1200,50000\ngain (dB),20,0,-20\nphase,-5,-45.5,-85",
         "point,f,gain_db,phase\nlow,10,20,-5\ncorner,1200,0,-45.5\nhigh,50000,-20,-85",
         "# f, gain_db, phase\n10 20 -5\n1200 0 -45.5\n50000 -20 -85",
@@ -83,6 +84,9 @@ def test_separators_decimal_commas_and_letter_case(read, separator, case):
         table("f,Theoretical gain (dB),Measured gain (dB),phase", F, RATIO, DB, PHASE),
         table("log f,f,Gain,Gain (dB),phase", [1, 3.1, 4.7], F, RATIO, DB, PHASE),
         table("f,Vin,Vout,Vout/Vin,phase in,phase out", F, VIN, VOUT, RATIO, [5] * 3, [0, -40.5, -80]),
+        table("freqKHz,mV in,Vout (V),phase", times(1e-3, F), times(1e3, VIN), VOUT, PHASE),
+        table("f,f/fc,Vin (V),Vout (dB),phase", F, RATIO, VIN, DB, PHASE),
+        table("f（Hz）,gain（dB）,phase", F, DB, PHASE),
         table("f,Attenuation (dB),phase", F, times(-1, DB), PHASE),
     ],
 )
@@ -96,6 +100,7 @@ def test_layouts(read, text):
     ("header", "encoding"),
     [
         ("Frequenz in Hz;Eingangsspannung in V;Ausgangsspannung in V;Phasenverschiebung in Grad", "cp1252"),
+        ("f;Ue;Ua;phi", "ascii"),
         ("Fréquence (Hz);Ve (V);Vs (V);Déphasage (°)", "cp1252"),
         ("Frecuencia;Tensión de entrada;Tensión de salida;Desfase", "cp1252"),
         ("Frequenza;Ingresso;Uscita;Sfasamento", "cp1252"),
@@ -155,6 +160,10 @@ def test_an_ambiguous_table_is_refused_until_an_option_settles_it(read, text, ca
         (CLEAN, {"columns": "frequency,gain,phase,vin"}, "names 4 columns"),
         (CLEAN, {"trace": "CH9"}, "unknown trace"),
         (CLEAN, {"vin": 0}, "vin.*above zero"),
+        ("f;dB\n100;20\n1.000;0", {}, "line 3.*1.000.*ambiguous"),
+        ("f,log(Vout/Vin)\n1,2\n2,1", {}, "--columns"),
+        ("f,Common-mode gain (dB)\n1,2\n2,1", {}, "differential gain"),
+        ("Sample Interval,0.1\nVertical Scale,2\nSecond,Volt", {}, "no table"),
         ("", {}, "no table"),
         ("f,dB\n", {}, "no table"),
         ("f,dB\n0,1\n-1,2", {}, "Line 2: the frequency is not above zero"),
@@ -235,3 +244,13 @@ def test_a_spectrum_per_bin_is_no_density(read):
 def test_cmrr_sweeps(read, header, value):
     data = read(table(f"f,{header}", F, [value] * 3)).to_dict()
     assert (data["kind"], data["cmrr_db"]) == ("cmrr", approx([100] * 3))
+
+
+def test_cmrr_from_two_gains(read):
+    assert read("f,Ad (dB),Acm (dB)\n10,40,-60\n100,40,-50").cmrr_db == approx([100, 90])
+
+
+@pytest.mark.parametrize("first", ["NaN", "", "#DIV/0!", "ca. 5"])
+def test_a_bad_first_row_is_not_taken_for_a_header(read, first):
+    sweep = read(f"{first},1,1\n" + table("", F, VIN, VOUT), columns="frequency,vin,vout")
+    assert [row.line for row in sweep.account.dropped] == [1]
