@@ -13,6 +13,7 @@ from afe.engines.elimination import Elimination, Entries, laplace
 from afe.engines.mna import Equations
 from afe.engines.numeric import Complexes, Reals, Solver
 from afe.engines.tape import bulk_arithmetic
+from afe.errors import CircuitError
 
 _POINTS = 32_000  # draws × frequencies in one step: enough to hide Python's overhead, and still in cache
 _LARGE = 30_000_000  # bytes
@@ -52,6 +53,7 @@ class Batch:
 
         `frequency` may give each draw its own, within the span that the batch was built for. A draw
         whose residual is too large, at every `check_every`-th frequency, goes to the plain solver.
+        One that has no solution gives NaN.
         """
         f = self.frequency[:, None] if frequency is None else frequency
         shape, s, columns = (len(f), len(values)), laplace(f), by_primitive(values)
@@ -63,7 +65,10 @@ class Batch:
         for draw in np.flatnonzero(~solved):
             drawn = dict(zip(self.ids, values[draw].tolist(), strict=True))
             solver = Solver(self.equations.circuit.with_values(drawn))
-            plain = solver.transfers(np.broadcast_to(f, shape)[:, draw], sources, self.node)
+            try:
+                plain = solver.transfers(np.broadcast_to(f, shape)[:, draw], sources, self.node)
+            except CircuitError:
+                plain = dict.fromkeys(sources, np.array(np.nan, complex))
             for h, source in zip(found, sources, strict=True):
                 h[:, draw] = plain[source]
         return found

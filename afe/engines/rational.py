@@ -22,6 +22,7 @@ from afe.engines.tape import BY_BOTH, BY_FREQUENCY
 
 _H_MISS = 2e-7  # as a share of the peak gain
 _D_MISS = 1e-4  # far more: at high frequencies N and D share a rounding error, which H is free of
+_ONE_THREAD = 2**18  # multiplications; OpenBLAS's limit
 _RESCALE_EVERY = 8  # pivots; a longer product could overflow
 
 
@@ -114,7 +115,7 @@ class Rational:
         power, tame = np.empty((points, draws)), np.empty(draws, bool)
         weights = fits.weights.reshape(2, -1, draws)
         for part in pieces(draws, points):
-            n, d = both = (self._on_grid @ weights[:, :, part]).reshape(2, 2, points, -1)
+            n, d = both = _product(self._on_grid, weights[:, :, part]).reshape(2, 2, points, -1)
             tame[part] = (d[0] > np.abs(d[1])).all(axis=0)
             both *= both
             n[0] += n[1]
@@ -127,6 +128,15 @@ class Rational:
         terms = _terms(f, self._at[:-1])
         terms /= _polynomial(terms, self._at[:-1], self._scale)[:, None]
         return np.concatenate([terms.real, terms.imag])
+
+
+def _product(matrix: Reals, stack: Reals) -> Reals:
+    """matrix @ stack, in strips too small for BLAS to share out: its threads would fight the caller's."""
+    product = np.empty((len(stack), len(matrix), stack.shape[2]))
+    width = max(_ONE_THREAD // matrix.size // 8, 1) * 8
+    for start in range(0, stack.shape[2], width):
+        np.matmul(matrix, stack[:, :, start : start + width], out=product[:, :, start : start + width])
+    return product
 
 
 def _nodes(f: Reals, log_d: Complexes, h: Complexes, most: int) -> list[int]:

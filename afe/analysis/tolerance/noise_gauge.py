@@ -8,17 +8,16 @@ from afe.analysis.converter import converter
 from afe.analysis.noise import DEFAULT_BAND
 from afe.analysis.tolerance.draws import Primitives, Spread
 from afe.analysis.tolerance.gauges import Gauge, NoSuchFigure
-from afe.analysis.tolerance.passbands import Bands, resonances
+from afe.analysis.tolerance.passbands import RINGING_Q, Bands, resonances
 from afe.analysis.tolerance.variation import modelled
 from afe.circuit.caveats import NOISE, caveats
 from afe.circuit.elements import FOUR_KT, NoiseSource, Resistor
 from afe.design.design import Design
 from afe.engines.batch import Batch, pieces
-from afe.engines.numeric import Reals
+from afe.engines.numeric import Reals, Solver
 from afe.stages.adc import ADC, has_pga
 
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(5)
-_PANEL = 1.0  # in e-folds of frequency
 
 
 class NoiseGauge(Gauge):
@@ -28,6 +27,8 @@ class NoiseGauge(Gauge):
         circuit, self.caveats = modelled(design.circuit()), caveats(design.circuit(), NOISE)
         self._band, self._primitives = design.spec.noise_band, Primitives(spread, circuit)
         low, high = self._limits(nominal)[:, 0]
+        # In e-folds of frequency: narrow enough for any pole that has no panels of its own.
+        self._panel = 1 / max([0.75, *(min(pole.q, RINGING_Q) for pole in Solver(circuit).poles())])
         self._batch = Batch(circuit, self._primitives.ids, np.exp(np.linspace(low - 1, high + 1, 20)))
         self._resistors = [resistor for resistor in circuit.of(Resistor) if resistor.noisy]
         self._others = circuit.of(NoiseSource)
@@ -75,7 +76,7 @@ class NoiseGauge(Gauge):
     def _edges(self, bands: Bands) -> Reals:
         """Each board's Gauss-Legendre panels, which narrow towards its resonances."""
         low, high = self._limits(bands)
-        edges = [np.linspace(low, high, math.ceil((high - low).max() / _PANEL) + 1)]
+        edges = [np.linspace(low, high, math.ceil((high - low).max() / self._panel) + 1)]
         for centre, width in zip(*resonances(bands.ringing), strict=True):
             if ((centre > low - 1) & (centre < high + 1)).any():
                 count = int(np.clip(-np.log(width.min()) + 2, 2, 8))

@@ -23,7 +23,7 @@ from afe.engines.rational import Rational
 
 Flags: TypeAlias = NDArray[np.bool_]
 
-_RINGING_Q = 1.5
+RINGING_Q = 1.5
 _MISS = 2e-7  # of the peak of |H|²
 
 
@@ -73,7 +73,7 @@ class PassBands:
         if any(device.part.ideal for device in circuit.of(Device)):
             self._fast = _Model(spread, modelled(circuit, Modelling(ideal_bandwidth=FAST)))
         self._log_f = np.log(self.model.rational.grid)
-        self._ringing = np.array([pole.s for pole in self.model.poles if pole.q > _RINGING_Q], complex)
+        self._ringing = np.array([pole.s for pole in self.model.poles if pole.q > RINGING_Q], complex)
 
         f = search_grid(self.model.solver)
         wanted = f[intended(circuit, f)]
@@ -104,6 +104,7 @@ class PassBands:
             for part in pieces(len(wild), len(self._log_f)):
                 some = wild[part]
                 figures[:, some] = self._search_wild(fits.take(some), sound[some], values[some], poles[part])
+        stable &= np.isfinite(figures[0])  # on the very edge of latching, a board has no solution
         figures[:, ~stable] = np.nan
         return Bands(stable, figures[0], figures[1], figures[2], ringing)
 
@@ -171,7 +172,7 @@ def _ringing(poles: Complexes, at_least: int) -> Complexes:
     """From [board, pole], as many of each board's sharpest as the board that has the most."""
     poles = np.where(poles.imag > 0, poles, -1)
     damping = resonances(poles)[1]
-    count = max(at_least, int((damping < 1 / _RINGING_Q).sum(axis=1).max(initial=0)))
+    count = max(at_least, int((damping < 1 / RINGING_Q).sum(axis=1).max(initial=0)))
     return np.take_along_axis(poles, np.argsort(damping, axis=1)[:, :count], axis=1).T
 
 
