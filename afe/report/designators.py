@@ -92,7 +92,7 @@ def _unwired(design: Design, block: Block | None) -> dict[str, Part]:
 
 def _take_channel(packages: list[Package], id: str, part: Part, block: Block | None) -> str:
     """Put `id` in a package that has room, or in a new one, and return its designator."""
-    selector = part is _SELECTOR and isinstance(block, Gain)
+    selector = part is _SELECTOR
     channels = max(1, int(part.figures.get("channels", (1,))[0]))
     if selector and isinstance(block, Gain):
         channels = len(switched_legs(block))

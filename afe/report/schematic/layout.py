@@ -25,7 +25,9 @@ class Placed:
     @property
     def pins(self) -> list[tuple[str, Pin]]:
         at = self.place
-        pins = (Pin(at.point(pin.point), at.direction(pin.outward)) for pin in self.item.symbol.pins)
+        pins = (
+            Pin(at.point(pin.point), at.direction(pin.outward), pin.lead) for pin in self.item.symbol.pins
+        )
         return list(zip(self.item.nets, pins, strict=True))
 
     @property

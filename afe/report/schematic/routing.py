@@ -11,7 +11,7 @@ from afe.report.schematic.symbols import Pin
 
 State: TypeAlias = tuple[Point, Point]  # a point, and the direction in which the wire came to it
 
-_BEND, _CROSSING, _CROWDING = 1.5, 6.0, 0.3
+_BEND, _CROSSING, _CROWDING, _KINK = 1.5, 6.0, 0.3, 2.5
 _CLEARANCE, _MARGIN = 0.3, 4
 
 
@@ -33,6 +33,8 @@ class Router:
         self.owners = {pin.point: net for net, own in pins.items() for pin in own}
         self.blocked = {point for box in bodies for point in box.grown(_CLEARANCE).points()} | set(ends)
         self.blocked -= self.owners.keys()
+        # A wire runs on from the end of a lying part before it turns, unless the part has a lead for that.
+        self.stiff = {p.point for own in pins.values() for p in own if p.outward[0] and not p.lead}
         self.crowded = {point for box in bodies for point in box.grown(0.8).points()}
         self.bounds = around([*self.blocked, *self.owners]).grown(_MARGIN)
         self.used: dict[Point, dict[str, set[Point]]] = defaultdict(dict)
@@ -89,7 +91,8 @@ class Router:
                 if way == (-heading[0], -heading[1]) or (step, way) in came:
                     continue
                 if (price := self._price(net, step, way, step in tree)) is not None:
-                    total = cost + price + _BEND * (way != heading)
+                    kinks = bool(way[1]) * ((point in self.stiff) + (step in self.stiff))
+                    total = cost + price + _BEND * (way != heading) + _KINK * kinks
                     rest = max(left - step[0], 0, step[0] - right) + max(top - step[1], 0, step[1] - bottom)
                     heappush(queue, (total + rest, total, (step, way), state))
         raise CrampedError(net)

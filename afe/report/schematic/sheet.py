@@ -18,13 +18,16 @@ from afe.circuit.elements import (
     VoltageSource,
 )
 from afe.design.design import Design
+from afe.design.supply import Supply
 from afe.report.designators import Designators
 from afe.report.schematic import symbols
 from afe.report.schematic.geometry import LEFT, RIGHT, Place, Point, printable
 from afe.report.schematic.symbols import Symbol
-from afe.stages.wiring import Port
+from afe.stages.stage import Stage
+from afe.stages.wiring import Port, Wiring
 from afe.units import OHM, format_value
 
+_NOWHERE = Port(GROUND)
 _TWO_TERMINAL: dict[type[Primitive], tuple[Symbol, str]] = {
     Resistor: (symbols.RESISTOR, OHM),
     Capacitor: (symbols.CAPACITOR, "F"),
@@ -56,8 +59,8 @@ class Draft:
     design: Design
     designators: Designators
     name: str
-    input: Port = Port(GROUND)
-    output: Port = Port(GROUND)
+    input: Port = _NOWHERE
+    output: Port = _NOWHERE
     items: dict[str, Item] = field(default_factory=dict)
     sheets: list["Sheet"] = field(default_factory=list)
 
@@ -73,7 +76,15 @@ class Draft:
         name = self.designators.get(self.id(key)) or printable(key, 16)
         self.items[key] = Item(self.id(key), symbol, tuple(nets), (name, *lines))
 
-    def add_element(self, element: Element) -> None:
+    def wire(self, block: Stage | Supply) -> None:
+        """Take in the parts that the block itself wires."""
+        context = self.design.context(block if isinstance(block, Stage) else self.design.sized[0])
+        wiring = Wiring(self.name, self.input, context.library, context.opamp)
+        block.wire(wiring)
+        for element in wiring.elements:
+            self._add_element(element)
+
+    def _add_element(self, element: Element) -> None:
         key = element.id.removeprefix(f"{self.name}.")
         if isinstance(element, Device):
             symbol = _device_symbol(element)
@@ -86,6 +97,10 @@ class Draft:
         elif type(element) in _TWO_TERMINAL:
             symbol, unit = _TWO_TERMINAL[type(element)]
             self.add(key, symbol, element.nodes, value(element.value, unit))
+
+    def gain(self, stage: Stage) -> str:
+        """By the design equation."""
+        return value(stage.nominal_gain(self.design.context(stage)) or 1.0, "")
 
     def relabel(self, key: str, *label: str) -> None:
         if key in self.items:
@@ -136,7 +151,8 @@ def _device_symbol(device: Device) -> Symbol:
     if isinstance(device, InAmpDevice):
         return symbols.TWO_AMPLIFIER_IN_AMP if device.two_amplifier else symbols.IN_AMP
     if isinstance(device, RegulatorDevice):
-        return symbols.FIXED_REGULATOR if device.part.get("preset_output") else symbols.ADJUSTABLE_REGULATOR
+        fixed = device.minus == GROUND and device.part.get("preset_output")
+        return symbols.FIXED_REGULATOR if fixed else symbols.ADJUSTABLE_REGULATOR
     return symbols.AMPLIFIER
 
 

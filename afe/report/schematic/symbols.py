@@ -89,12 +89,12 @@ OPEN_SWITCH = _two_terminal(elements.Switch, 0.95)
 def _closed_switch() -> elements.Element2Term:
     switch = elements.Switch()
     contacts = [segment for segment in switch.segments if isinstance(segment, schemdraw.SegmentCircle)]
-    blade = schemdraw.Segment([(0.22, 0.04), (0.95, 0.14)])
+    blade = schemdraw.Segment([(0.24, 0), (0.76, 0)])
     switch.segments = [schemdraw.Segment([(0, 0), elements.elements.gap, (1, 0)]), blade, *contacts]
     return switch
 
 
-CLOSED_SWITCH = _two_terminal(_closed_switch, 0.95)
+CLOSED_SWITCH = _two_terminal(_closed_switch)
 
 
 def _triangle(top: float, bottom: float, tip: float) -> tuple[Box, ...]:

@@ -16,8 +16,6 @@ from afe.report.schematic.nets import Nets, flag_crossings
 from afe.report.schematic.sheet import Draft, Sheet
 from afe.report.schematic.svg import Drawing, page, picture, render
 from afe.stages.adc import ADC
-from afe.stages.stage import Stage
-from afe.stages.wiring import Wiring
 
 
 @dataclass(frozen=True)
@@ -66,7 +64,7 @@ def _sheets(design: Design) -> Iterator[Sheet]:
     for stage in design.sized:
         for draw in (FAMILIES.get(type(stage), automatic.draw), automatic.draw):
             draft = Draft(design, names, stage.name, chain.inputs[stage.name], chain.outputs[stage.name])
-            _wire(draft, stage)
+            draft.wire(stage)
             draw(draft, stage)
             if not draft.items:  # else the stage has a part that its family does not know
                 break
@@ -74,11 +72,3 @@ def _sheets(design: Design) -> Iterator[Sheet]:
     yield power.supply(Draft(design, names, "supply"))
     for regulator in design.sized_regulators:
         yield power.regulator(Draft(design, names, regulator.name), regulator)
-
-
-def _wire(draft: Draft, stage: Stage) -> None:
-    context = draft.design.context(stage)
-    wiring = Wiring(stage.name, draft.input, context.library, context.opamp)
-    stage.wire(wiring)
-    for element in wiring.elements:
-        draft.add_element(element)

@@ -133,7 +133,7 @@ class Graph:
         self.paths.append(path)
         self._steps = [step for step in self._steps if all(step.key != taken.key for taken in path)]
         for step in path:
-            self.x |= {net: 0 for net in (step.start, step.end)}
+            self.x |= dict.fromkeys((step.start, step.end), 0)
             self._gaps.append((step.start, step.end, self._width(step)))
         for step in path:
             if step.item and step.item.output:

@@ -5,6 +5,7 @@ from afe.report.schematic.sheet import Draft, Sheet, value
 from afe.report.schematic.symbols import TWO_AMPLIFIER_IN_AMP
 from afe.stages.driven_leg import GAIN_PINS, IDLE, LEAD
 from afe.stages.in_amp import InAmp
+from afe.units import OHM
 
 
 def in_amp(draft: Draft, stage: InAmp) -> None:
@@ -18,35 +19,32 @@ def in_amp(draft: Draft, stage: InAmp) -> None:
     else:
         left, right, ref = -12 if stage.CG else -7 if stage.RG else -2, 11, (4, 9)
         if stage.CG:
-            sheet.put("RG", -1, 2, LEFT)
+            sheet.put("RG", -2, 2, LEFT)
             sheet.put("CG", -7, 2, DOWN)
         sheet.put("RG", -2, 2, DOWN)
         if stage.driven_leg and stage.driven_leg.sense == GAIN_PINS:
-            left = _gain_pin_ports(sheet, device.nets[4:], left)
+            _gain_pin_ports(sheet, device.nets[4:], left, bool(stage.CG))
     sheet.enter(left, 0)
     sheet.port(draft.input.n, left, 8, LEFT)
     sheet.leave(max(right, _ref(sheet, stage, *ref)), 4)
-    sheet.notes.append(f"Gain {value(stage.nominal_gain(draft.design.context(stage)), '')}.")
+    sheet.notes.append(f"Gain {draft.gain(stage)}.")
     if stage.driven_leg:
         _driven_leg(draft)
 
 
-def _gain_pin_ports(sheet: Sheet, pins: tuple[str, ...], left: int) -> int:
-    """Returns where the ports are."""
-    (plus, minus), has_capacitor = pins, left < -7
-    if has_capacitor:
-        sheet.port(plus, -1, -2, UP, "RG+")
-    else:
-        sheet.port(plus, left, 2, LEFT, "RG+")
+def _gain_pin_ports(sheet: Sheet, pins: tuple[str, ...], left: int, has_capacitor: bool) -> None:
+    """With CG, RG lies in the upper pin's row, and its port goes over the input."""
+    plus, minus = pins
+    sheet.port(plus, *((-1, -2, UP) if has_capacitor else (left, 2, LEFT)), "RG+")
     sheet.port(minus, left, 6, LEFT, "RG−")
-    return left
 
 
 def _ref(sheet: Sheet, stage: InAmp, x: int, y: int) -> int:
     """What hangs under REF, from (x, y). Returns how far right the output must run."""
     if stage.ref_resistance:
-        sheet.draft.relabel("ref_resistance", "source", value(stage.ref_resistance, "Ω"))
+        sheet.draft.relabel("ref_resistance", "source", value(stage.ref_resistance, OHM))
         sheet.put("ref_resistance", x, y + 5, UP)
+        sheet.notes.append("“source” is the resistance of what drives REF, not a part.")
         y += 5
     if stage.ref is not None:
         sheet.draft.relabel("ref", "REF level", value(stage.ref, "V"))
@@ -54,15 +52,15 @@ def _ref(sheet: Sheet, stage: InAmp, x: int, y: int) -> int:
         sheet.put("ref", x, y + 1, DOWN)
         return 0
     # The servo runs from right to left, with its feedback above it.
-    y += 9 if stage.servo.R2 else 5
-    sheet.put("servo.U", x + 8, y + 2, LEFT, flip=True)
-    sheet.put("ref", x + 9, y + 3, DOWN)
-    sheet.put("servo.C2", x + 3, y - 3)
-    sheet.put("servo.R2", x + 3, y - 7)
-    x += 15 if sheet.put("servo.R3", x + 14, y, LEFT) else 15 if stage.servo.C1 else 9
+    y += 10 if stage.servo.R2 else 6
+    sheet.put("servo.U", x + 6, y + 2, LEFT, flip=True)
+    sheet.put("ref", x + 7, y + 2, DOWN)
+    sheet.put("servo.C2", x + 1, y - 3)
+    sheet.put("servo.R2", x + 1, y - 7)
+    x += 13 if sheet.put("servo.R3", x + 12, y, LEFT) or stage.servo.C1 else 7
     sheet.put("servo.C1", x, y, DOWN)
     sheet.put("servo.R1", x + 5, y, LEFT)
-    return x + 8
+    return x + 9
 
 
 def _driven_leg(draft: Draft) -> None:

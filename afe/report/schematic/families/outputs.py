@@ -13,18 +13,19 @@ def schmitt(draft: Draft, stage: Schmitt) -> None:
     sheet = draft.sheet()
     if stage.level is not None:
         draft.relabel("level", "adjustable" if stage.adjustable else "level", value(stage.level, "V"))
-    sheet.enter(0, 0)
+    sheet.enter(5, 0)
     if stage.inverting:
         sheet.put("U", 13, 2, flip=True)
-        sheet.put("R1", 6, 9)
-        sheet.put("R2", 18, 9, LEFT)
+        sheet.put("R1", 6, 8)
+        sheet.put("R2", 18, 8, LEFT)
     else:
         sheet.put("U", 13, 0)
-        sheet.put("R1", 6, 0)
+        sheet.put("R1", 7, 0)
         sheet.put("R2", 18, -4, LEFT)
-    sheet.put("R3", 4, 4, DOWN, flip=True)
-    sheet.put("R4", 4, 10, DOWN, flip=True)
-    sheet.put("level", *((4, 10) if stage.inverting else (11, 3)), DOWN, flip=True)
+    x = 4 if stage.inverting and stage.R1 else 9
+    sheet.put("R3", x, 4, DOWN, flip=True)
+    sheet.put("R4", x, 8, DOWN, flip=True)
+    sheet.put("level", *((x, 8) if stage.inverting else (11, 2)), DOWN, flip=True)
     sheet.port(draft.id("out"), 22, 1, RIGHT, "TRIG")
     trips = stage.trip_points(draft.design.context(stage))
     sheet.notes.append(f"Trips at {value(trips.rising, 'V')} rising and {value(trips.falling, 'V')} falling.")

@@ -1,18 +1,19 @@
 """The rails, the reference and the regulators."""
 
 from afe.circuit.elements import GROUND, NEGATIVE, POSITIVE, REFERENCE
+from afe.design.body import REFERENCE_ELECTRODE
 from afe.report.schematic import symbols
 from afe.report.schematic.geometry import DOWN, LEFT, RIGHT, UP
 from afe.report.schematic.sheet import Draft, Item, Sheet, part_name, value
+from afe.sizing.regulator import Divider
 from afe.stages.regulator import Regulator
-from afe.stages.wiring import Wiring
 from afe.units import OHM
 
 _ON_THE_RAILS = ("opamp", "inamp", "comparator", "switch")
 
 
 def supply(draft: Draft) -> Sheet:
-    sheet, rails = draft.sheet(), draft.design.supply
+    sheet, rails, body = draft.sheet(), draft.design.supply, draft.design.body
     sheet.wired |= {GROUND, REFERENCE}
     _source(sheet, POSITIVE, rails.positive, 0, 0)
     _source(sheet, NEGATIVE, rails.negative, 0, 8)
@@ -39,6 +40,10 @@ def supply(draft: Draft) -> Sheet:
             )
     if rails.R1:
         sheet.notes.append(f"VREF is {value(rails.common, 'V')}.")
+    if body.connection(has_leg=False) == REFERENCE_ELECTRODE and body.resistance is not None:
+        sheet.notes.append(
+            f"The third electrode goes to the reference through {value(body.resistance, OHM)}."
+        )
     return sheet
 
 
@@ -53,16 +58,11 @@ def _source(sheet: Sheet, net: str, volts: float, x: int, y: int) -> bool:
 
 def _divider(sheet: Sheet, x: int) -> int:
     """Returns where the next part may go."""
-    draft = sheet.draft
-    context = draft.design.context(draft.design.sized[0])
-    wiring = Wiring(draft.name, draft.input, context.library, context.opamp)
-    draft.design.supply.wire(wiring)
-    for element in wiring.elements:
-        draft.add_element(element)
-    sheet.put("R1", x, -3, DOWN)
-    sheet.put("R2", x, 3, DOWN)
+    sheet.draft.wire(sheet.draft.design.supply)
+    sheet.put("R1", x, -2, DOWN)
+    sheet.put("R2", x, 2, DOWN)
     x += 6
-    x += 6 * sheet.put("C", x, 3, DOWN)
+    x += 6 * sheet.put("C", x, 2, DOWN)
     buffered = sheet.put("U", x, 2)
     x += 9 * buffered
     sheet.port(REFERENCE, x, 2 + buffered, DOWN)
@@ -71,29 +71,15 @@ def _divider(sheet: Sheet, x: int) -> int:
 
 def regulator(draft: Draft, block: Regulator) -> Sheet:
     sheet, part = draft.sheet(), block.find_part(draft.design.library)
-    source, dividers = draft.id("in"), block.dividers(part) if block.components() else []
-    outputs = block.outputs(draft.design.library)
-    pump = part.kind == "charge-pump"
+    source, pump = draft.id("in"), part.kind == "charge-pump"
+    dividers = block.dividers(part) if block.components() else []
     sheet.port(source, -1, 0, LEFT, "VIN", *([value(block.input, "V")] if block.input else []))
     pins: list[str] = []
-    for index, output in enumerate(outputs):
-        out, tap = draft.id(f"rail.{index}"), GROUND
-        name = f"VOUT{'+−'[index] if pump else ''}"
-        sheet.port(out, 13 if dividers else 9, 12 * index, RIGHT, name, value(output.voltage, "V"))
-        if dividers:
-            # A charge pump holds its tap over ground; a three-terminal part, its output over the tap.
-            (sense, upper), values = dividers[index].keys, block.values(dividers[index])
-            tap = draft.id(f"tap.{index}") if values[1] else out if pump else GROUND
-            high, low = (upper, sense) if pump else (sense, upper)
-            for key, nets in ((high, (out, tap)), (low, (tap, GROUND))):
-                if resistance := getattr(block, key):
-                    draft.add(key, symbols.RESISTOR, nets, value(resistance, OHM))
-            sheet.put(high, 10, 12 * index, UP if index else DOWN)
-            if pump:
-                sheet.put(low, 15, 4 + 4 * index, RIGHT, flip=bool(index))
-            else:
-                sheet.put(low, 4, 5, DOWN)
-        pins += [out, tap]
+    for index, output in enumerate(block.outputs(draft.design.library)):
+        out, name = draft.id(f"rail.{index}"), f"VOUT{'+−'[index] if pump else ''}"
+        x = 9 if not dividers else 20 if pump else 13
+        sheet.port(out, x, 12 * index, RIGHT, name, value(output.voltage, "V"))
+        pins += [out, _feedback(sheet, block, dividers[index], out) if dividers else GROUND]
     if pump:
         draft.add("U", symbols.CHARGE_PUMP, (source, GROUND, *pins), *part_name(part.name))
     else:
@@ -102,3 +88,17 @@ def regulator(draft: Draft, block: Regulator) -> Sheet:
     sheet.put("U", 0, 0)
     sheet.notes.append("Add the capacitors that the datasheet asks for; they are not in the bill.")
     return sheet
+
+
+def _feedback(sheet: Sheet, block: Regulator, divider: Divider, out: str) -> str:
+    """One rail's divider. Returns its tap, which is an end of it where a resistor is a plain wire."""
+    pump, negative = divider.part.kind == "charge-pump", divider.negative
+    # A charge pump's reference lies under the tap. In a linear regulator R1 is always the upper one.
+    high, low = divider.keys[::-1] if pump else sorted(divider.keys)
+    tap = GROUND if not getattr(block, low) else f"{out}.tap" if getattr(block, high) else out
+    for key, nets in ((high, (out, tap)), (low, (tap, GROUND))):
+        if resistance := getattr(block, key):
+            sheet.draft.add(key, symbols.RESISTOR, nets, value(resistance, OHM))
+    sheet.put(high, 10, 12 * negative, UP if negative else DOWN)
+    sheet.put(low, *((15, 4 + 4 * negative, RIGHT) if pump else (4, 5, DOWN)), flip=negative)
+    return tap
