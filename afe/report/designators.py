@@ -33,7 +33,7 @@ class Package:
         return self.channels - len(self.ids)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Designators(Mapping[str, str]):
     """Each component's and device's designator, by id. Iteration is in signal order."""
 

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
+from typing import NamedTuple
 
 from afe.report.schematic.geometry import LINE, Box, Place, Point, Text, around, union
 from afe.report.schematic.nets import RAILS, Nets
@@ -13,7 +14,17 @@ from afe.report.schematic.symbols import Pin
 
 _GAP = 0.15  # the least between a label and anything else
 _TANGLED = 4  # crossings, at which a net reads better by its name
-_STRETCHES = (1.0, 1.4, 2.0)
+
+
+class _Attempt(NamedTuple):
+    """How far to spread the parts, and whether wires go round labels rather than labels round wires."""
+
+    wider: float = 1.0
+    taller: float = 1.0
+    labels_first: bool = True
+
+
+_ATTEMPTS = (_Attempt(labels_first=False), _Attempt(), _Attempt(1.5), _Attempt(1.5, 1.5), _Attempt(2.5, 2))
 
 
 @dataclass
@@ -60,16 +71,16 @@ class Layout:
 
 def lay_out(sheet: Sheet, nets: Nets) -> Layout:
     """Where a sheet is too tight, spread it, and name the nets that tangle. The last resort always fits."""
-    for stretch in _STRETCHES:
+    for attempt in _ATTEMPTS:
         flagged = set(sheet.flagged)
         while True:
             try:
-                return _compose(replace(sheet, flagged=flagged), nets, stretch)
+                return _compose(replace(sheet, flagged=flagged), nets, attempt)
             except CrampedError as error:
                 if error.net is None:
                     break
                 flagged.add(error.net)
-    return _compose(_listed(sheet), nets, 1.0)
+    return _compose(_listed(sheet), nets, _Attempt())
 
 
 def _listed(sheet: Sheet) -> Sheet:
@@ -77,55 +88,91 @@ def _listed(sheet: Sheet) -> Sheet:
     places, y = {}, 0
     for item in sheet.places:
         places[item] = Place(0, y)
-        y += round(union(item.symbol.boxes).bottom) + 7
+        y += round(union(item.symbol.boxes).bottom) + 12
     return replace(sheet, places=places, flagged=set(sheet.nets))
 
 
-def _compose(sheet: Sheet, nets: Nets, stretch: float) -> Layout:
-    unwired = set(RAILS) - sheet.wired | sheet.flagged
+def _compose(sheet: Sheet, nets: Nets, attempt: _Attempt) -> Layout:
+    unwired = (set(RAILS) - sheet.wired) | sheet.flagged
     ports = [(nets.end(net, sheet)[0], place) for net, place in sheet.ports if net not in unwired]
-    layout, taken = Layout(), list[Box]()
+    layout = Layout()
     for item, place in [*sheet.places.items(), *ports]:
-        part = Placed(item, place._replace(x=round(place.x * stretch)))
-        if not _fits(part.boxes, taken, 0):
-            raise CrampedError
-        layout.parts.append(part)
-        taken += part.boxes
+        x, y = round(place.x * attempt.wider), round(place.y * attempt.taller)
+        layout.parts.append(Placed(item, place._replace(x=x, y=y)))
+    _require_apart(layout.parts)
+    if attempt.labels_first:
+        _label_all(layout, [around(_way_out(pin)) for part in layout.parts for _, pin in part.pins])
+    taken = layout.boxes
 
     pins: dict[str, list[Pin]] = defaultdict(list)
-    owners: dict[Point, str] = {}
-    for net, pin in (each for part in layout.parts for each in part.pins):
-        if owners.setdefault(pin.point, net) != net:
-            raise CrampedError
-        pins[net].append(pin)
-    ends = [(net, pin) for net in list(pins) if net in unwired for pin in pins.pop(net)]
-    for net, pin in ends:
-        _terminate(layout, taken, nets.end(net, sheet), pin)
+    ends: list[Point] = []
+    for part in list(layout.parts):
+        for net, pin in part.pins:
+            if net in unwired:
+                item, usual = nets.end(net, sheet)
+                _terminate(layout, taken, item, pin, usual if _may_turn(part, pin, usual) else None)
+                ends.append(pin.point)
+            else:
+                pins[net].append(pin)
 
-    router = Router(taken, pins, (pin.point for _, pin in ends))
+    router = Router(taken, pins, ends)
     router.route()
     if tangled := [net for net, count in router.crossings.items() if count >= _TANGLED]:
         raise CrampedError(tangled[0])
     layout.wires += [wire for wires in router.wires.values() for wire in wires]
     layout.junctions = router.junctions
 
-    taken = layout.boxes
-    for part in sorted(layout.parts, key=lambda part: len(part.item.symbol.spots)):
-        if not (part.label or _label(part, taken)):
-            raise CrampedError
+    _label_all(layout, [])
     return layout
 
 
-def _terminate(layout: Layout, taken: list[Box], end: tuple[Item, Point | None], pin: Pin) -> None:
-    """Put a rail's symbol or a net's name on a pin: pointing its usual way if it can, on a stub if need be."""
-    (item, usual), ((x, y), (dx, dy), _) = end, pin
-    turns = usual is not None and usual[0] * dx + usual[1] * dy == 0
-    for facing, stub in [*((usual, stub) for stub in (1, 0, 2) if usual and turns), (pin.outward, 0)]:
+def _label_all(layout: Layout, reserved: list[Box]) -> None:
+    """The parts with the least choice go first."""
+    taken = layout.boxes + reserved
+    for part in sorted(layout.parts, key=lambda part: len(part.item.symbol.spots)):
+        if not (part.label or _label(part, taken)):
+            raise CrampedError
+
+
+def _way_out(pin: Pin) -> list[Point]:
+    (x, y), (dx, dy), _ = pin
+    return [(x, y), (x + dx, y + dy)]
+
+
+def _require_apart(parts: list[Placed]) -> None:
+    """Two parts may touch only pin to pin, on one net."""
+    owners: dict[Point, tuple[int, str | None]] = {}
+    taken: list[Box] = []
+    for number, part in enumerate(parts):
+        nets = {pin.point: net for net, pin in part.pins}
+        for point in [*nets, *(point for box in part.boxes for point in box.points())]:
+            owner, net = owners.setdefault(point, (number, nets.get(point)))
+            if owner != number and (net is None or net != nets.get(point)):
+                raise CrampedError
+        if not _fits(part.boxes, taken, 0):
+            raise CrampedError
+        taken += part.boxes
+
+
+def _may_turn(part: Placed, pin: Pin, way: Point | None) -> bool:
+    """Whether a rail's symbol can point `way` from a pin without hanging in front of the next."""
+    if way is None or not pin.outward[0]:
+        return False
+    x, y = pin.point
+    return not any(other.point[0] == x and 0 < (other.point[1] - y) * way[1] <= 4 for _, other in part.pins)
+
+
+def _terminate(layout: Layout, taken: list[Box], item: Item, pin: Pin, turn: Point | None) -> None:
+    """Put a rail's symbol or a net's name on a pin: turned on a stub if there is room, or else straight on."""
+    (x, y), (dx, dy), _ = pin
+    for facing, stub in [
+        *((turn, stub) for stub in (1, 2) if turn),
+        *((pin.outward, stub) for stub in (0, 2, 4)),
+    ]:
         part = Placed(item, Place(x + dx * stub, y + dy * stub, facing))
         wire = [pin.point, (part.place.x, part.place.y)]
-        boxes = [*part.boxes, around([(x + dx, y + dy), wire[1]])] if stub else part.boxes
-        # Turned across its pin, it must leave room for a wire to leave the next one.
-        if _fits(boxes, taken, _GAP if facing == pin.outward else 0.3) and _label(part, taken):
+        boxes = [*part.boxes, around([_way_out(pin)[1], wire[1]])] if stub else part.boxes
+        if _fits(boxes, taken, _GAP) and _label(part, taken):
             layout.parts.append(part)
             layout.wires += [wire] if stub else []
             taken += boxes

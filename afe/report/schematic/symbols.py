@@ -81,7 +81,7 @@ def _two_terminal(kind: Callable[[], elements.Element2Term], height: float = 0.5
 RESISTOR = _two_terminal(elements.ResistorIEEE)
 CAPACITOR = _two_terminal(elements.Capacitor)
 INDUCTOR = _two_terminal(elements.Inductor)
-CURRENT_SOURCE = _two_terminal(elements.SourceI, 1.0)
+
 VOLTAGE_SOURCE = _two_terminal(elements.BatteryCell, 0.8)
 OPEN_SWITCH = _two_terminal(elements.Switch, 0.95)
 
@@ -94,7 +94,15 @@ def _closed_switch() -> elements.Element2Term:
     return switch
 
 
+def _current_source() -> elements.Element2Term:
+    """With an open arrow: schemdraw sizes its own for another scale."""
+    source = elements.Source()
+    source.segments.append(schemdraw.Segment([(0.2, 0), (0.8, 0), (0.6, 0.12), (0.8, 0), (0.6, -0.12)]))
+    return source
+
+
 CLOSED_SWITCH = _two_terminal(_closed_switch)
+CURRENT_SOURCE = _two_terminal(_current_source, 1.0)
 
 
 def _triangle(top: float, bottom: float, tip: float) -> tuple[Box, ...]:

@@ -37,10 +37,16 @@ class Symbol:
         body = group.find(f"{SVG}g")
         self.matrix = numbers(body.get("transform"))
         paths = (path.get("d") for path in body.iter(f"{SVG}path"))
-        self.strokes = [points(run) for d in paths for run in d.split("M") if len(points(run)) > 1]
+        runs = (run for d in paths for run in d.split("M") if "L" in run)
+        self.strokes = [points(run) for run in runs]
         xs, ys = zip(*(point for stroke in self.strokes for point in stroke), strict=True)
-        ends = [end for stroke in self.strokes if stroke[0] != stroke[-1] for end in (stroke[0], stroke[-1])]
-        ends = [(x, y) for x, y in ends if x in (min(xs), max(xs)) or y in (min(ys), max(ys))]
+        ends = [
+            end
+            for stroke in self.strokes
+            if stroke[0] != stroke[-1]
+            for end, inner in (stroke[:2], stroke[:-3:-1])
+            if (end[0] in (min(xs), max(xs)) if end[1] == inner[1] else end[1] in (min(ys), max(ys)))
+        ]
         self.pins = sorted({(x, y) for x, y in ends if x == round(x) and y == round(y)})
 
     def on_sheet(self, point):
@@ -48,19 +54,21 @@ class Symbol:
         return x + a * point[0] + c * point[1], y + b * point[0] + d * point[1]
 
     def role(self, pin):
-        """The nearest name inside the symbol; an op-amp's + is its one short upright stroke."""
+        """The name inside the symbol that its lead points at. An op-amp's + is its short upright stroke."""
         spots = [(float(text.get("x")), float(text.get("y"))) for text in self.texts]
         names = [word for word, text in zip(self.words, self.texts, strict=True) if text.get("font-size")]
         if "REF" in names and pin[0] == max(self.pins)[0]:
             return "OUT"
         if names:
-            inside = self.words[: len(self.pins) - ("REF" in names)]
-            return min(zip(inside, spots, strict=False), key=lambda n: math.dist(n[1], self.on_sheet(pin)))[0]
+            (x, y), lead = self.on_sheet(pin), next(s for s in self.strokes if pin in s)
+            wx, wy = (1, 5) if lead[0][1] == lead[1][1] else (5, 1)
+            distances = [math.hypot(wx * (x - a), wy * (y - b)) for a, b in spots[: len(names) + 2]]
+            return self.words[distances.index(min(distances))]
         if len(self.pins) == 2:
             return ""
         if pin[0]:
             return "OUT" if pin == max(self.pins) else "RETURN"
-        plus = next(s for s in self.strokes if len(s) == 2 and s[0][0] == s[1][0] < 2)
+        plus = next(s for s in self.strokes if len(s) == 2 and abs(s[0][0] - s[1][0]) < 0.01)
         return "+" if abs((plus[0][1] + plus[1][1]) / 2 - pin[1]) < 0.1 else "−"
 
 

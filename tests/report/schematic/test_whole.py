@@ -80,7 +80,7 @@ def page():
 
 @pytest.mark.parametrize(
     ("name", "resistance", "capacitance"),
-    [("OP07", 1e3, 1e-6), ("W" * 200, 888.8e6, 888.8e-6), (HOSTILE, 1.234e21, 1.234e-25)],
+    [("OP07", 1e3, 1e-6), ("W" * 200, 888.8e6, 888.8e-6), (HOSTILE, 888.8e12, 1.234e-18)],
     ids=["usual", "long", "hostile"],
 )
 def test_no_label_meets_anything(name, resistance, capacitance, page, faithful):

@@ -33,6 +33,7 @@ def place(sheet: Sheet, graph: Graph) -> None:
             sides.setdefault(net, 1 if net in graph.beside else side if ends else 0)
         _keep(row, done)
     for net in [net for net in graph.shunts if net in graph.beside or net not in graph.x]:
+        graph.x.setdefault(net, round(max((box.right for box in done.boxes), default=0)) + 3)
         hung = (_shunts(_Row(), graph, net, y) for y in count(done.heights.get(net, 0)))
         _keep(next(row for row in hung if _is_free(row, done)), done)
     sheet.places |= done.places
@@ -98,7 +99,7 @@ def _amplifier(row: _Row, graph: Graph, step: Step, item: Item, y: int) -> int:
 def _shunts(row: _Row, graph: Graph, net: str, y: int) -> _Row:
     beside = net in graph.beside
     for index, item in enumerate(graph.shunts.get(net, [])):
-        x, up = graph.x.get(net, 0) + SHUNT_PITCH * index, POSITIVE in item.nets
+        x, up = graph.x[net] + SHUNT_PITCH * index, POSITIVE in item.nets
         down = -1 if up else 1
         if item.nets[0] == net:
             row.places[item] = Place(x, y, UP if up else DOWN, beside)

@@ -17,10 +17,10 @@ def in_amp(draft: Draft, stage: InAmp) -> None:
         if sheet.put("RG", 6, 9, DOWN):
             ref = (3, 13 + 4 * sheet.put("CG", 6, 13, DOWN))
     else:
-        left, right, ref = -12 if stage.CG else -7 if stage.RG else -2, 11, (4, 9)
+        left, right, ref = -13 if stage.CG else -7 if stage.RG else -2, 11, (4, 9)
         if stage.CG:
             sheet.put("RG", -2, 2, LEFT)
-            sheet.put("CG", -7, 2, DOWN)
+            sheet.put("CG", -8, 2, DOWN)
         sheet.put("RG", -2, 2, DOWN)
         if stage.driven_leg and stage.driven_leg.sense == GAIN_PINS:
             _gain_pin_ports(sheet, device.nets[4:], left, bool(stage.CG))
