@@ -60,6 +60,7 @@ RULES = (
     Rule("ref-impedance", reference.ref_impedance),
     Rule("loading", loading.loading),
     Rule("bandwidth", speed.bandwidth, switched=True),
+    Rule("bandwidth", speed.false_peak),
     Rule("slew", speed.slew, switched=True),
     Rule("aliasing", stop_band.aliasing),
     Rule("min-load", supplies.min_load, solved=False),

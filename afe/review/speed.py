@@ -15,7 +15,7 @@ from afe.errors import CircuitError
 from afe.parts import IDEAL, Part
 from afe.review import knobs
 from afe.review.subject import Fault, Subject, Values, hertz, volts
-from afe.units import format_value
+from afe.units import format_value, from_db
 
 _STAGE_DB = 0.5  # what one pole takes at a third of its frequency
 _CHAIN_DB = 1.0
@@ -27,13 +27,35 @@ def _amplifiers(subject: Subject) -> list[Device]:
     return [d for d in found if isinstance(d, OpAmpDevice | InAmpDevice) and not d.part.ideal]
 
 
+def _judged(band: SignalBand) -> SignalBand:
+    """With no top to the band, the amplifiers are its top by design. They need only let it begin."""
+    return SignalBand(band.low, band.high or max(5 * (band.low or 0.0), _NARROWEST))
+
+
+def false_peak(subject: Subject) -> Iterator[Fault]:
+    """A resonance of the amplifiers above the band, which would be taken for the chain's gain."""
+    peak = subject.passband
+    if not _amplifiers(subject) or peak.peak_hz <= _judged(subject.band).span[1]:
+        return
+    wanted = float(np.abs(subject.ideal.ac(np.r_[peak.peak_hz, subject.band.grid(subject.ideal)])).max())
+    if peak.gain > wanted * from_db(_CHAIN_DB):
+        yield Fault(
+            "bandwidth",
+            "warning",
+            subject.least_ideal(peak.peak_hz),
+            f"The amplifiers make the gain peak at {format_value(peak.gain)} near {hertz(peak.peak_hz)}. "
+            f"The gain and cutoffs reported are that peak's; the pass band's gain is {format_value(wanted)}.",
+            "Follow the stage with a low-pass that ends the band below the peak.",
+            about="peak",
+        )
+
+
 def bandwidth(subject: Subject) -> Iterator[Fault]:
     """What the real amplifiers change in the pass band, stage by stage."""
-    amplifiers, (low, high) = _amplifiers(subject), (subject.band.low, subject.band.high)
+    amplifiers = _amplifiers(subject)
     if not amplifiers:
         return
-    # With no top to the band, the amplifiers are its top by design. They need only let it begin.
-    f = SignalBand(low, high or max(5 * (low or 0.0), _NARROWEST)).grid(subject.ideal)
+    f = _judged(subject.band).grid(subject.ideal)
     wanted = decibels(subject.ideal.ac(f))
     f, wanted = (values[wanted >= wanted.max() - 3.1] for values in (f, wanted))
     total = np.abs(decibels(subject.solver.ac(f)) - wanted).max()

@@ -7,7 +7,6 @@ import numpy as np
 
 from afe.analysis.sweep import decibels, log_grid
 from afe.circuit.devices import OpAmpDevice
-from afe.engines.numeric import Solver
 from afe.review import knobs
 from afe.review.corners import band_edge, corners
 from afe.review.subject import Fault, Subject, Values, hertz
@@ -35,7 +34,7 @@ def feed_through(subject: Subject) -> Iterator[Fault]:
     worst = int(leaking[np.argmax(real[leaking])])
     dip = int(np.argmin(real[: worst + 1]))
     turns = f"turns up near {hertz(f[dip])}, and comes back to" if dip < worst else "levels off: it is"
-    stage = _leakiest(subject, f[worst])
+    stage = subject.least_ideal(f[worst])
     parts = [amp.part for amp in subject.circuit.of(OpAmpDevice) if subject.owner(amp.id) == stage]
     timing = [id for id in knobs.components_in(subject.design, stage) if not id.endswith((".RF", ".RG"))]
     yield Fault(
@@ -49,18 +48,6 @@ def feed_through(subject: Subject) -> Iterator[Fault]:
         lambda: (knobs.turned_impedance(subject.design, timing, k) for k in (10, 100)),
         caveats=[part.caveat(figure) for part in parts for figure in ("gbw", "rout")],
     )
-
-
-def _leakiest(subject: Subject, frequency: float) -> str:
-    """The stage whose own gain there is furthest above its ideal gain."""
-
-    def levels(solver: Solver) -> list[float]:
-        v = solver.voltages(frequency)
-        ports = subject.chain.outputs.values()
-        return [float(decibels(v[port.p] - v[port.n or "0"])[0]) for port in ports]
-
-    excess = np.diff(np.r_[0.0, np.subtract(levels(subject.solver), levels(subject.ideal))])
-    return list(subject.chain.outputs)[int(np.argmax(excess))]
 
 
 def aliasing(subject: Subject) -> Iterator[Fault]:

@@ -5,16 +5,20 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TypeAlias
 
+import numpy as np
+
 from afe.analysis.headroom import Level, levels, owner
 from afe.analysis.mains import Hum, hum
 from afe.analysis.passband import PassBand, passband
 from afe.analysis.patient import has_own_leg, own_connection
 from afe.analysis.signal_band import SignalBand, signal_band
 from afe.analysis.stability import unstable_poles
+from afe.analysis.sweep import decibels
 from afe.analysis.swings import Swings
 from afe.analysis.switches import Select, switched_designs
 from afe.circuit.blocks import Modelling
 from afe.circuit.circuit import Circuit
+from afe.circuit.elements import GROUND
 from afe.circuit.models import expand
 from afe.design.body import DRIVEN
 from afe.design.chain import Chain
@@ -68,6 +72,15 @@ class Subject:
 
     def owner(self, id: str) -> str:
         return owner(self.design, id)
+
+    def least_ideal(self, frequency: float) -> str:
+        """The stage whose own gain at a frequency is furthest above its gain with ideal amplifiers."""
+        ports = self.chain.outputs
+        real, ideal = (
+            decibels(np.array([v[port.p][0] - v[port.n or GROUND][0] for port in ports.values()]))
+            for v in (self.solver.voltages(frequency), self.ideal.voltages(frequency))
+        )
+        return list(ports)[int(np.argmax(np.diff(real - ideal, prepend=0.0)))]
 
     @cached_property
     def chain(self) -> Chain:

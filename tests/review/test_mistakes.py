@@ -226,6 +226,13 @@ CASES = {
         ),
         lambda bad: design(gain("1.9M", "100k"), **SLOW, spec={"noise_band": [20, 400]} if bad else {}),
     ],
+    ("bandwidth", "warning", "high-pass", False): [
+        lambda bad: design(
+            {"type": "high-pass", "cutoff": 20, "topology": "multiple-feedback"},
+            *([] if bad else [rc("low", 500)]),
+            opamp="TL074",
+        ),
+    ],
     ("slew", "warning", "gain", True): [
         lambda bad: design(
             rc("low", 1000 if bad else 300), gain("1M", "100k"), **SLOW, input={"amplitude": 1.2 / 11}
