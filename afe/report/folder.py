@@ -41,8 +41,9 @@ def write_folder(folder: Path, files: Mapping[str, str], overwrite: bool) -> Non
     if not overwrite and (foreign := _foreign(folder, files)):
         them = "them" if foreign[1:] else "it"
         raise InputError(
-            f"{folder}: {', '.join(foreign)} would be lost: no report wrote {them}, or you have changed {them} "
-            f"since. Choose another folder with -o, move {them} away, or add --force (overwrite=True in Python)."
+            f"{folder}: {', '.join(foreign)} would be lost: no report wrote {them}, or you have changed "
+            f"{them} since. Choose another folder with -o, move {them} away, or add --force "
+            "(overwrite=True in Python)."
         )
     write_files({folder / name: text for name, text in files.items()})
 

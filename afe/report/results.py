@@ -146,7 +146,7 @@ def check(design: Design) -> Results:
         cmrr=existing(cmrr, design),
         power=power(design),
         sections=sections(design),
-        group_delay=built and group_delay(design, frequency=_about_the_band(built)),
+        group_delay=group_delay(design, frequency=_about_the_band(built)) if built else None,
         step=existing(step_response, design),
         notches=tuple(filter(None, notches)),
         gain_tables=gain_tables(design),

@@ -56,15 +56,15 @@ def write_report(
 
 def _in_full(results: Results) -> Results:
     """With the other two engines and the tolerances, which `check` leaves out."""
-    design = results.design
-    if results.response is None:
+    design, built = results.design, results.response
+    if built is None:
         return replace(results, symbolic=symbolic_check(design))
     try:
         results = replace(results, spice=spice_check(design), triggers=triggers(design, spice=True))
     except NgspiceMissingError as error:
         warnings.warn(f"{error} The report is written without it.", AfeWarning, stacklevel=3)
     # A quarter of the points draws a smooth band, except about a notch.
-    f = results.response.frequency_hz[::4]
+    f = built.frequency_hz[::4]
     for notch in results.notches:
         f = np.union1d(f, notch.frequency_hz * np.geomspace(1 / 1.3, 1.3, 41))
     return replace(

@@ -113,7 +113,8 @@ CLASHES = """all => all.flatMap(svg => {
   const frame = svg.getBoundingClientRect();
   const labels = [...svg.querySelectorAll('text')].filter(t => t.textContent);
   const boxes = labels.map(t => t.getBoundingClientRect());
-  const meet = (a, b) => a.left < b.right - 1 && b.left < a.right - 1 && a.top < b.bottom - 3 && b.top < a.bottom - 3;
+  const meet = (a, b) => a.left < b.right - 1 && b.left < a.right - 1
+    && a.top < b.bottom - 3 && b.top < a.bottom - 3;
   const out = a => a.left < frame.left - 2 || a.right > frame.right + 2 || a.top < frame.top - 2;
   return labels.filter((_, k) => out(boxes[k]) || boxes.slice(0, k).some(b => meet(b, boxes[k])))
     .map(t => svg.ariaLabel + ': ' + t.textContent);
@@ -156,9 +157,15 @@ def test_a_drag_zooms_and_a_double_click_goes_back(visit, low_pass):
     page.mouse.down()
     page.mouse.move(end[0] + 5, end[1])
     page.mouse.up()
-    assert [
-        text for text in labels.all_text_contents() if text[0].isdigit()
-    ] == "10 20 50 100 200 500 1k".split()
+    assert [text for text in labels.all_text_contents() if text[0].isdigit()] == [
+        "10",
+        "20",
+        "50",
+        "100",
+        "200",
+        "500",
+        "1k",
+    ]
     page.mouse.dblclick(*end)
     assert labels.all_text_contents() == whole
     figure.get_by_role("button", name="Zoom in").click()

@@ -98,7 +98,7 @@ def _add_legend(ax: Axes, entries: Sequence[tuple[Any, str]], beside: bool) -> N
         text.set(text=one_line(label), parse_math=False)
 
 
-def _hertz(value: float, _: int) -> str:
+def _hertz(value: float, _: float) -> str:
     return f"{value:g}" if 1e-3 <= value < 1 else EngFormatter(sep="").format_eng(value)
 
 

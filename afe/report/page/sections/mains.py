@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from afe.analysis.patient import DRIVEN
+from afe.design.body import DRIVEN
 from afe.report.charts import rejection
 from afe.report.results import Results
 

@@ -16,9 +16,8 @@ def content(results: Results) -> dict[str, Any] | None:
         return None
     names, values, stages = designators(design), design.components, []
     for stage in design.sized:
-        h, pairs = symbolic.by_stage.get(stage.name), []
-        if h is not None:
-            h, pairs = matched_legs(h, values)
+        h = symbolic.by_stage.get(stage.name)
+        h, pairs = (None, []) if h is None else matched_legs(h, values)
         inverting = isinstance(stage, Filter) and stage.topology == "multiple-feedback"
         stages.append(
             {
