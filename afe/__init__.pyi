@@ -62,6 +62,7 @@ from .stages.gain import Gain as Gain
 from .stages.in_amp import InAmp as InAmp
 from .stages.input_network import InputNetwork as InputNetwork
 from .stages.level_shift import LevelShift as LevelShift
+from .stages.load import Load as Load
 from .stages.netlist import Netlist as Netlist
 from .stages.notch import Notch as Notch
 from .stages.rc import RCHighPass as RCHighPass

@@ -15,6 +15,7 @@ from afe.errors import CircuitError
 
 _MARGIN = 1e4  # this far past the last pole, the gain is at its asymptote
 _HIGHEST = 1e10
+_MOST_CRESTS = 24
 
 
 @dataclass(frozen=True)
@@ -45,18 +46,21 @@ def passband(circuit: Circuit) -> PassBand:
     def at(log_f: float) -> float:
         return float(np.abs(solver.ac(math.exp(log_f))[0]))
 
-    log_f, inside = np.log(f), np.where(wanted, size, 0)
-    top = int(np.argmax(inside))
-    gain, peak = float(size[top]), float(f[top])
-    crests = [
-        k for k in range(1, len(f) - 1) if size[k - 1] < inside[k] >= size[k + 1] and size[k] > 0.9 * gain
-    ]
-    for k in sorted(crests, key=lambda k: -size[k])[:6]:
-        best = minimize_scalar(lambda x: -at(x), bounds=(log_f[k - 1], log_f[k + 1]), options={"xatol": 1e-6})
-        if -best.fun > gain:
-            gain, peak = float(-best.fun), math.exp(best.x)
+    log_f = np.log(f)
+    # Move each grid point at a crest onto the crest itself: any may be the peak, or just reach the band.
+    rises = np.r_[False, (size[1:-1] > size[:-2]) & (size[1:-1] >= size[2:]), False]
+    crests = np.flatnonzero(rises & wanted & (size > 0.6 * size[wanted].max()))
+    for k in crests[np.argsort(-size[crests])][:_MOST_CRESTS]:
+        if size[k] > (1 + 1e-9) * min(size[k - 1], size[k + 1]):  # not mere rounding on a plateau
+            best = minimize_scalar(
+                lambda x: -at(x), bounds=(log_f[k - 1], log_f[k + 1]), options={"xatol": 1e-6}
+            )
+            if -best.fun > size[k]:
+                log_f[k], size[k] = best.x, -best.fun
 
-    level = gain / math.sqrt(2)
+    inside = np.where(wanted, size, 0)
+    top = int(np.argmax(inside))
+    level = size[top] / math.sqrt(2)
     passing = np.flatnonzero(inside >= level)
 
     def edge(k: int, step: int) -> float | None:
@@ -64,9 +68,15 @@ def passband(circuit: Circuit) -> PassBand:
             k += step
         if not 0 <= k + step < len(f):
             return None
-        return math.exp(brentq(lambda x: at(x) - level, log_f[k], log_f[k + step], xtol=1e-11))
+        # A grid point can lie on the edge itself, so the ends keep the sizes that chose them.
+        ends = {log_f[k]: size[k], log_f[k + step]: size[k + step]}
+        return math.exp(
+            brentq(lambda x: (ends.get(x) or at(x)) - level, log_f[k], log_f[k + step], xtol=1e-11)
+        )
 
-    return PassBand(gain, peak, edge(int(passing[0]), -1), edge(int(passing[-1]), 1))
+    return PassBand(
+        float(size[top]), math.exp(log_f[top]), edge(int(passing[0]), -1), edge(int(passing[-1]), 1)
+    )
 
 
 def search_grid(solver: Solver) -> Reals:
@@ -78,7 +88,8 @@ def search_grid(solver: Solver) -> Reals:
     )
     steps = np.linspace(-1, 1, 9)
     near = [pole.frequency * np.exp(steps / abs(pole.q)) for pole in poles if abs(pole.q) > 1.5]
-    return np.unique(np.concatenate([grid, *near]))
+    points = np.sort(np.concatenate([grid, *near]))
+    return points[np.r_[True, points[1:] > points[:-1] * (1 + 1e-9)]]
 
 
 def intended(circuit: Circuit, f: Reals) -> NDArray[np.bool_]:

@@ -26,6 +26,7 @@ def wire_chain(
     supply: Supply,
     common_mode: float | None,
     electrodes: Electrode | None,
+    single_ended: bool = False,
 ) -> Chain:
     first, context = stages[0]
     rails = Wiring("supply", Port(GROUND), context.library, context.opamp)
@@ -33,7 +34,8 @@ def wire_chain(
         supply.wire(rails)
     source = Wiring("electrode", Port(GROUND), context.library, context.opamp, rails.elements)
     level = supply.common if common_mode is None else common_mode
-    port = wire_source(source, level, first.differential, electrodes)
+    differential = first.differential and not single_ended
+    port = wire_source(source, level, differential, electrodes)
 
     elements, inputs, outputs = source.elements, {}, {}
     for stage, context in stages:
@@ -45,4 +47,4 @@ def wire_chain(
     if port.n is not None:  # read as a differential probe would
         output = "out"
         elements.append(VCVS("probe", output, GROUND, 1.0, port.p, port.n))
-    return Chain(Circuit(tuple(elements), output, supply.rails, first.differential), inputs, outputs)
+    return Chain(Circuit(tuple(elements), output, supply.rails, differential), inputs, outputs)

@@ -24,6 +24,7 @@ from afe.stages import parse_stage
 from afe.stages.components import Component, changed, components_of
 from afe.stages.regulator import Regulator
 from afe.stages.stage import Block, Context, Stage
+from afe.stages.wiring import Port
 from afe.tables import Key, MaybeText, Number, Table, Value, parse_list, table, tables, text, tolerance
 from afe.units import OHM, format_value
 
@@ -173,7 +174,12 @@ class Design(Table):
         starts_chain = stages[0][0] is self.sized[0]
         common_mode = self.input.common_mode if starts_chain else None
         leads = self.input.electrodes if electrodes and not (first or last) else None
-        return wire_chain(stages, self.supply, common_mode, leads)
+        single_ended = not starts_chain and self._inputs[stages[0][0].name].n is None
+        return wire_chain(stages, self.supply, common_mode, leads, single_ended)
+
+    @cached_property
+    def _inputs(self) -> dict[str, Port]:
+        return self.chain().inputs
 
     def circuit(
         self, first: str | None = None, last: str | None = None, *, electrodes: bool = True

@@ -10,6 +10,7 @@ from afe.stages.gain import Gain
 from afe.stages.in_amp import InAmp
 from afe.stages.input_network import InputNetwork
 from afe.stages.level_shift import LevelShift
+from afe.stages.load import Load
 from afe.stages.netlist import Netlist
 from afe.stages.notch import Notch
 from afe.stages.rc import RCHighPass, RCLowPass
@@ -27,6 +28,7 @@ STAGE_TYPES: dict[str, type[Stage]] = {
         LowPass,
         RCHighPass,
         RCLowPass,
+        Load,
         Gain,
         Notch,
         LevelShift,

@@ -1,7 +1,7 @@
 """What every stage type has in common."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, ClassVar, Self
 
 from afe.errors import InputError
@@ -68,7 +68,10 @@ class Block(Table):
         return key is not None and key.component
 
     def with_value(self, path: str, value: object) -> Self:
-        return changed(self, path, value)
+        block = changed(self, path, value)
+        gone = self.components().keys() - block.components().keys()  # a part set to "open"
+        tolerances = {id: tolerance for id, tolerance in block.tolerances if id not in gone}
+        return replace(block, inferred=[id for id in block.inferred if id not in gone], tolerances=tolerances)
 
     def needs(self, what: str) -> InputError:
         return InputError(f"too little is given to size it. Give {what}.")

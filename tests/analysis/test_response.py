@@ -63,3 +63,16 @@ def test_wireless_ecg_filters_against_multisim():
     design = afe.Design([afe.HighPass(sections=[high]), afe.LowPass(sections=[low])], opamp="AD713")
     result = afe.response(design, frequency=[0.454, 10, 105.3])
     assert result.gain_db == pytest.approx([19.284, 22.284, 19.84], abs=0.05)
+
+
+def test_an_exact_butterworth_has_its_edge_on_its_poles():
+    section = {"R1": "28k", "R2": "28k", "C1": "10n", "C2": "20n"}
+    result = afe.response(afe.Design([afe.LowPass(sections=[section])]))
+    assert result.high_cutoff_hz == pytest.approx(1 / (2 * math.pi * 28e3 * math.sqrt(2e-16)))
+
+
+@pytest.mark.parametrize("q", [0.8, 1.2, 2, 5, 20])
+def test_the_peak_of_one_pole_pair(q):
+    section = {"R1": 1e4, "R2": 1e4, "C1": "47n", "C2": "47n", "RF": 1e4 * (2 - 1 / q), "RG": 1e4}
+    peak = (3 - 1 / q) * q / math.sqrt(1 - 1 / (4 * q**2))
+    assert afe.response(afe.Design([afe.LowPass(sections=[section])])).gain == pytest.approx(peak, rel=1e-7)

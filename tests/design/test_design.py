@@ -88,3 +88,13 @@ def test_a_single_ended_chain_has_no_cmrr():
 
 def test_names_stay_text_in_a_notebook():
     assert "<b>" not in afe.Design([afe.Gain(2, name="<b>")], name="<b>")._repr_html_()
+
+
+def test_a_part_that_is_opened_loses_its_marks():
+    design = afe.Design([afe.Gain(RF="1k", RG="1k", inferred=["RG"], tolerances={"RG": "2%"})])
+    assert design.with_values({"gain.RG": "open"}).components == {"gain.RF": 1000}
+
+
+def test_a_run_keeps_the_single_input_that_it_has_in_the_chain():
+    design = afe.Design([afe.RCLowPass(100), afe.Buffers(), afe.Gain(2)])
+    assert afe.response(design, "buffers", "gain").gain == pytest.approx(2)
