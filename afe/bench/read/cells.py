@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import takewhile, zip_longest
 
 from afe.bench.read.quantities import parse_suffix, parse_unit, plain
 from afe.errors import InputError
@@ -119,8 +119,8 @@ def _one_column(rows: Sequence[str]) -> bool:
     data = [row.strip() for row in rows if is_number(split(row, ",")[0])]
     if not data or not all(re.fullmatch(r"[-+]?\d+(,\d+)?([eE][-+]?\d+)?", row) for row in data):
         return False
-    words = [row for row in rows if row.strip() not in data]
-    return "," not in words[-1] if words else any(re.search(r",0\d|^-0,|^[^,]*$", row) for row in data)
+    above = list(takewhile(lambda row: row.strip() != data[0], rows))
+    return "," not in above[-1] if above else any(re.search(r",0\d|^-0,|^[^,]*$", row) for row in data)
 
 
 @dataclass(frozen=True)

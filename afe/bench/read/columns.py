@@ -82,9 +82,11 @@ def _assign_given(table: Table, choices: Sequence[Choice]) -> None:
         table.warnings.append(
             f"--columns names {len(choices)} of {len(columns)} columns; the rest are skipped."
         )
-    for column in table.columns:
+    for column in set(table.columns) - set(columns[: len(choices)]):
         column.role = "skip"
     for column, (role, unit) in zip(columns, choices, strict=False):
+        if role in BASES and column.unit and column.unit.base not in BASES[role]:
+            table.warnings.append(f"{column} is read as {role}, as --columns says, against its header.")
         if role != "skip" and not column.count:
             raise InputError(f"--columns: {column} holds no numbers, so it cannot be the {role}.")
         stated = column.unit if column.unit and column.unit.base in BASES.get(role, ()) else None

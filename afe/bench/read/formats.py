@@ -3,6 +3,7 @@
 import re
 
 from afe.bench.read.binary import float_log, npy_table, raw_tables, wav_table
+from afe.bench.read.layout import HEAD_LINES
 from afe.bench.read.table import Table
 from afe.bench.read.text import text_tables
 from afe.bench.read.workbook import workbook_tables
@@ -24,7 +25,9 @@ def tables_in(data: bytes) -> list[Table]:
     """Every table that has rows; there is at least one."""
     tables = [table for table in _tables(data) if any(column.count for column in table.columns)]
     if not tables:
-        raise InputError("holds no table of numbers. It needs a row for each frequency or sample.")
+        raise InputError(
+            f"holds no table of numbers in its first {HEAD_LINES} lines. It needs a row for each point."
+        )
     for number, table in enumerate(tables, 1):
         table.name = table.name or f"table {number}"
     return tables

@@ -143,6 +143,7 @@ def _multisim(table: Table, filled: list[Column], name: str) -> None:
             continue
         if is_sweep and (values.min() < 0 or "phase" in name.lower()):
             table.doubt = "this looks like Multisim's phase or dB export; give the file of linear magnitudes"
+        table.notes.append(f"Multisim states no units; Y is taken as {'a ratio' if is_sweep else 'volts'}.")
         column.header = f"{match[2]} ({RATIO if is_sweep else 'V'})"
 
 

@@ -246,6 +246,14 @@ def test_cmrr_sweeps(read, header, value):
     assert (data["kind"], data["cmrr_db"]) == ("cmrr", approx([100] * 3))
 
 
+def test_whole_numbers_between_commas_are_two_columns(read):
+    assert list(read("f,dB\n10,20\n100,17\nend").gain_db) == [20, 17]
+
+
+def test_columns_that_go_against_the_header_are_pointed_out(read):
+    assert "against its header" in read(CLEAN, columns="frequency,-,gain_db").account.notes[0]
+
+
 def test_cmrr_from_two_gains(read):
     assert read("f,Ad (dB),Acm (dB)\n10,40,-60\n100,40,-50").cmrr_db == approx([100, 90])
 
