@@ -16,6 +16,7 @@ from afe.units import format_value
 _ALIAS_DB = 20.0
 _FLOOR_DB = -60.0  # feed-through under this is lost beside the noise
 _EXCESS_DB = 10.0
+_LEAST_FARADS, _MOST_OHMS = 47e-12, 10e6
 _RATES = [step * 10.0**power for power in range(1, 6) for step in (1, 2, 5)]
 
 
@@ -45,9 +46,17 @@ def feed_through(subject: Subject) -> Iterator[Fault]:
         f"give {-ideal[worst]:.0f} dB. The op-amp cannot hold its output against the feedback capacitor.",
         "Follow the stage with an RC low-pass, raise its resistors, or use a faster op-amp with a lower "
         "output impedance.",
-        lambda: (knobs.turned_impedance(subject.design, timing, k) for k in (10, 100)),
+        partial(_raised, subject, timing),
         caveats=[part.caveat(figure) for part in parts for figure in ("gbw", "rout")],
     )
+
+
+def _raised(subject: Subject, ids: list[str]) -> Iterator[Values]:
+    """The same filter at a higher impedance, while a board's leakage and strays would not swamp it."""
+    for factor in (10, 100):
+        values = knobs.turned_impedance(subject.design, ids, factor)
+        if all(_LEAST_FARADS <= value <= _MOST_OHMS for value in values.values()):
+            yield values
 
 
 def aliasing(subject: Subject) -> Iterator[Fault]:

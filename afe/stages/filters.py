@@ -21,13 +21,17 @@ from afe.sizing.topologies import FIRST_ORDER, SALLEN_KEY, SECOND_ORDER, TOPOLOG
 from afe.stages.filter_section import Section
 from afe.stages.stage import Context, Stage
 from afe.stages.wiring import Port, Wiring
-from afe.tables import Key, MaybeNumber, choice, integer, number, tables
+from afe.tables import Key, MaybeNumber, choice, integer, number, parse_choice, tables
 from afe.units import format_value
 
 MAX_ORDER = 10
 _POOR_FIT = 0.5  # dB
 _POOR_GAIN = 0.03
 _RINGS = 2.0
+
+
+def _parse_topology(value: object) -> str:
+    return parse_choice("multiple-feedback" if str(value).lower() == "mfb" else value, TOPOLOGIES, "topology")
 
 
 @dataclass(frozen=True, repr=False)
@@ -42,7 +46,7 @@ class Filter(Stage):
     sections: Key[Sequence[Section | Mapping[str, Any]], tuple[Section, ...]] = tables(Section)
     family: Key[str, str] = choice(FAMILIES, "butterworth")
     ripple: MaybeNumber = number("dB")
-    topology: Key[str, str] = choice(TOPOLOGIES, SALLEN_KEY)
+    topology: Key[str, str] = Key(_parse_topology, SALLEN_KEY)
 
     def sized(self, context: Context) -> Self:
         best, given = self.runners_up(context, 1)[0], self.components()
