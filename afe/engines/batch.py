@@ -62,6 +62,7 @@ class Batch:
             found = [_reading(y, self.equations.drive(source)) for source in sources]
             matrix = self._matrix.run([s[::check_every], *columns])
             solved = self._solved(matrix, [member[::check_every] for member in y])
+            solved &= np.isfinite(sum(found, np.zeros(shape))).all(axis=0)
         for draw in np.flatnonzero(~solved):
             drawn = dict(zip(self.ids, values[draw].tolist(), strict=True))
             solver = Solver(self.equations.circuit.with_values(drawn))

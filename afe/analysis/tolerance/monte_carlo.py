@@ -4,7 +4,7 @@ import math
 import os
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
-from numbers import Real
+from itertools import product
 
 import numpy as np
 
@@ -103,12 +103,11 @@ def _metrics(
     design: Design, meter: Meter, influence: Influence, readings: Readings, seed: int
 ) -> tuple[dict[str, Metric], bool]:
     """The metrics, and whether every corner tried for them was stable."""
-    starts = {
-        (name, sign): meter.spread.board(seed, int(np.nanargmax(sign * values)))
-        for name, values in readings.figures.items()
-        if not np.isnan(values).all()
-        for sign in (-1, 1)
-    }
+    starts = {}
+    for (name, values), sign in product(readings.figures.items(), (-1, 1)):
+        if not np.isnan(values).all():
+            run = int(np.nanargmax(sign * values))
+            starts[name, sign] = meter.spread.board(seed, run), float(values[run])
     worst, all_stable = corners(meter, influence, starts)
     found = {}
     for kind in meter.kinds:
@@ -149,9 +148,9 @@ def _notes(meter: Meter, readings: Readings, corners_stable: bool) -> Iterator[s
 
 
 def _whole(name: str, value: object, least: int, most: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Real) or not least <= value <= most or value % 1:  # type: ignore[operator]
+    if not isinstance(value, int | float | np.integer) or not least <= value <= most or value % 1:
         raise InputError(f"{name}: give a whole number from {least} to {most:,}, not {value!r}.")
-    return int(value)  # type: ignore[call-overload,no-any-return]
+    return int(value)
 
 
 def _target(value: Value) -> float:

@@ -48,13 +48,11 @@ class NoiseGauge(Gauge):
     def _output(self, boards: Reals, bands: Bands) -> Reals:
         values, edges, power = self._primitives(boards), self._edges(bands), np.empty(len(boards))
         ids = [source.id for source in (*self._resistors, *self._others)]
-        # Without a resonance, pivots change too slowly to fail between two frequencies that are checked.
-        check_every = 1 if len(bands.ringing) else 2 * len(_POINTS)
-        for part in pieces(len(boards), len(edges) * len(_POINTS)):
+        for part in pieces(len(boards), 2 * len(edges) * len(_POINTS)):
             half = np.diff(edges[:, part], axis=0)[:, None] / 2
             f = np.exp(edges[:-1, None, part] + half * (1 + _POINTS[:, None]))
             f, weights = (v.reshape(-1, f.shape[-1]) for v in (f, half * _WEIGHTS[:, None]))
-            found = self._batch.transfers(values[part], ids, f, check_every)
+            found = self._batch.transfers(values[part], ids, f, check_every=2 * len(_POINTS))
             gains = {id: np.abs(h) ** 2 for id, h in zip(ids, found, strict=True)}
             drawn = dict(zip(self._primitives.ids, values[part].T, strict=True))
             density = sum(gains[r.id] * (FOUR_KT / drawn.get(r.id, r.value)) for r in self._resistors)
