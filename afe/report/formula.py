@@ -10,7 +10,7 @@ from markupsafe import Markup
 
 from afe.engines.symbolic import s
 
-MAX_SYMBOLS = 60  # written out in one fraction; a longer one is read more easily in numbers
+MAX_SYMBOLS = 40  # on one line of a fraction; a longer one is read more easily in numbers
 _THIN = Markup('<mspace width="0.12em"></mspace>')
 
 
@@ -33,14 +33,14 @@ def formulas(
     found = []
     for section, factor in _by_section(h, inverting).items():
         top, bottom = (sympy.Poly(side, s) for side in sympy.fraction(sympy.together(factor)))
-        symbolic = _fraction(*(_polynomial(side.all_coeffs(), names) for side in (top, bottom)))
+        lines = [_polynomial(side.all_coeffs(), names) for side in (top, bottom)]
         numbers = {symbol: sympy.Rational(repr(values[symbol.name])) for symbol in factor.free_symbols - {s}}
         above, below = (sympy.Poly([c.xreplace(numbers) for c in p.all_coeffs()], s) for p in (top, bottom))
         _, above, below = above.cofactors(below)
         monic = ([c / below.LC() for c in side.all_coeffs()] for side in (above, below))
         numeric = _fraction(*(_polynomial(side, names) for side in monic))
-        readable = numbers and symbolic.count("<msub>") <= MAX_SYMBOLS
-        found.append(Formula(section, symbolic if readable else None, numeric))
+        readable = numbers and max(line.count("<msub>") for line in lines) <= MAX_SYMBOLS
+        found.append(Formula(section, _fraction(*lines) if readable else None, numeric))
     return found
 
 

@@ -42,6 +42,7 @@ function quantity(value, unit) {
   return unit === "°" ? number + unit : `${number} ${prefix}${unit}`.trim();
 }
 
+const tickLabel = (axis, value) => scaled(value, axis.unit, 10).join("");
 const axisTitle = (axis) => (axis.unit ? `${axis.label} (${axis.unit})` : axis.label);
 
 function scale(axis, limits, from, to) {
@@ -76,12 +77,13 @@ function ticks(axis, [low, high], count) {
   return major.length < 3 && count < 7 ? ticks(axis, [low, high], count + 1) : [major, []];
 }
 
-function extent(axis, values, margin) {
+// The range of `values`. One narrower than the share `least` of its size is rounding, and is widened.
+function extent(axis, values, margin, least) {
   let low = Infinity, high = -Infinity;
   for (const value of values)
     if (value != null && (value > 0 || !axis.log)) [low, high] = [Math.min(low, value), Math.max(high, value)];
   if (low > high) return [1, 10];
-  const flat = high - low <= 1e-9 * Math.abs(high);
+  const flat = high - low <= least * Math.abs(high);
   if (axis.log) {
     const factor = flat ? 2 : (high / low) ** margin;
     return [low / factor, high * factor];
@@ -95,7 +97,7 @@ function xLimits(chart) {
   const values = series.flatMap((s) => (s.style === "bars" ? [...s.x, ...(s.start ?? [0])] : s.x));
   const guides = chart.panels.flatMap((panel) => panel.guides.map((guide) => guide.x));
   const curves = series.every((s) => s.style in DASHES || ["line", "band"].includes(s.style));
-  return chart.x.limits ?? extent(chart.x, [...values, ...guides], curves ? 0 : chart.x.log ? 0.01 : 0.04);
+  return chart.x.limits ?? extent(chart.x, [...values, ...guides], curves ? 0 : chart.x.log ? 0.01 : 0.04, 1e-9);
 }
 
 function yLimits(panel, series, zoom) {
@@ -108,7 +110,7 @@ function yLimits(panel, series, zoom) {
       !zoom || s.style === "region" || ((s.x[k + reach] ?? s.x[k]) >= zoom[0] && (s.x[k - reach] ?? s.x[k]) <= zoom[1]);
     return [...s.y.filter(seen), ...(s.start?.filter(seen) ?? []), s.style === "columns" ? 0 : null];
   });
-  return extent(panel.y, [...values, ...panel.guides.map((guide) => guide.y)], 0.07);
+  return extent(panel.y, [...values, ...panel.guides.map((guide) => guide.y)], 0.07, zoom ? 1e-6 : 2e-3);
 }
 
 function outline(xs, ys, x, y) {
@@ -167,23 +169,21 @@ function drawGuides(parent, guides, x, y) {
   }
 }
 
-function drawAxes(svg, chart, panel, x, y, last) {
+function drawAxes(svg, chart, { axis, y, marks: up }, x, last) {
   const grid = (d, stroke) => add(svg, "path", { d, stroke, fill: "none" });
-  const label = (axis, value) => scaled(value, axis.unit, 10).join("");
   const across = ticks(chart.x, x.limits, Math.max(3, Math.floor((x.to - x.from) / (chart.x.log ? 42 : 70))));
-  const up = panel.y.rows.length ? [[], []] : ticks(panel.y, y.limits, Math.max(3, Math.floor((y.from - y.to) / 30)));
   for (const [rank, stroke] of [[1, "#f0f2f5"], [0, "#dadfe5"]]) {
     grid(across[rank].map((value) => `M${x(value).toFixed(1)} ${y.from}V${y.to}`).join(""), stroke);
     grid(up[rank].map((value) => `M${x.from} ${y(value).toFixed(1)}H${x.to}`).join(""), stroke);
   }
   grid(`M${x.from} ${y.to}V${y.from}H${x.to}V${y.to}z`, "#b4bcc6");
   const side = (at, words, fill) => add(svg, "text", { x: x.from - 6, y: at + 4, "text-anchor": "end", fill }, words);
-  for (const value of up[0]) side(y(value), label(panel.y, value));
-  panel.y.rows.forEach((name, row) => side(y(row), shortened(name, x.from - 8), INK));
+  for (const value of up[0]) side(y(value), tickLabel(axis, value));
+  axis.rows.forEach((name, row) => side(y(row), shortened(name, x.from - 8), INK));
   const middle = { "text-anchor": "middle" };
-  add(svg, "text", { transform: `translate(11 ${(y.from + y.to) / 2}) rotate(-90)`, fill: INK, ...middle }, axisTitle(panel.y));
+  add(svg, "text", { transform: `translate(11 ${(y.from + y.to) / 2}) rotate(-90)`, fill: INK, ...middle }, axisTitle(axis));
   if (!last) return;
-  for (const value of across[0]) add(svg, "text", { x: x(value), y: y.from + 15, ...middle }, label(chart.x, value));
+  for (const value of across[0]) add(svg, "text", { x: x(value), y: y.from + 15, ...middle }, tickLabel(chart.x, value));
   add(svg, "text", { x: (x.from + x.to) / 2, y: y.from + 32, fill: INK, ...middle }, axisTitle(chart.x));
 }
 
@@ -192,24 +192,31 @@ let clips = 0;
 // `view` holds the hidden labels and the zoom. Returns the picture, and each panel's scales.
 function drawChart(chart, view, width) {
   const svg = add(null, "svg", { "font-family": FONT, "font-size": 11, fill: MUTED, role: "img", "aria-label": chart.title });
-  const names = chart.panels.flatMap((panel) => panel.y.rows.map(textWidth));
-  const left = names.length ? Math.min(Math.max(...names) + 10, 0.48 * width) : 58;
-  const x = scale(chart.x, view.x ?? xLimits(chart), left, width - 16);
+  const usual = Math.max(190, Math.min(280, 0.42 * width));
   let top = 8;
   const panels = chart.panels.map((panel, index) => {
-    const usual = Math.max(190, Math.min(280, 0.42 * width));
-    const height = panel.y.rows.length ? ROW * panel.y.rows.length : Math.max(100, Math.round(usual * panel.height));
-    const series = panel.series.filter((s) => !view.hidden.has(s.label));
-    const y = scale(panel.y, view.y[index] ?? yLimits(panel, series, view.x), top + height, top);
-    drawAxes(svg, chart, panel, x, y, index === chart.panels.length - 1);
-    const clip = add(svg, "clipPath", { id: `chart-clip-${++clips}` });
-    add(clip, "rect", { x: x.from, y: top, width: x.to - x.from, height });
-    const inside = add(svg, "g", { "clip-path": `url(#${clip.id})` });
-    for (const s of series) drawSeries(inside, s, x, y);
-    drawGuides(inside, panel.guides, x, y);
+    const axis = panel.y, series = panel.series.filter((s) => !view.hidden.has(s.label));
+    const height = axis.rows.length ? ROW * axis.rows.length : Math.max(100, Math.round(usual * panel.height));
+    const y = scale(axis, view.y[index] ?? yLimits(panel, series, view.x), top + height, top);
     top += height + GAP;
-    return { axis: panel.y, series, y };
+    const marks = axis.rows.length ? [[], []] : ticks(axis, y.limits, Math.max(3, Math.floor(height / 30)));
+    return { axis, series, guides: panel.guides, y, marks };
   });
+  const widths = panels.flatMap(({ axis, marks }) => [
+    ...axis.rows.map((name) => textWidth(name) + 10),
+    ...marks[0].map((value) => textWidth(tickLabel(axis, value)) + 26),
+  ]);
+  const left = Math.min(Math.max(58, ...widths), 0.48 * width);
+  const x = scale(chart.x, view.x ?? xLimits(chart), left, width - 16);
+  for (const panel of panels) {
+    const { y } = panel;
+    drawAxes(svg, chart, panel, x, panel === panels.at(-1));
+    const clip = add(svg, "clipPath", { id: `chart-clip-${++clips}` });
+    add(clip, "rect", { x: x.from, y: y.to, width: x.to - x.from, height: y.from - y.to });
+    const inside = add(svg, "g", { "clip-path": `url(#${clip.id})` });
+    for (const s of panel.series) drawSeries(inside, s, x, y);
+    drawGuides(inside, panel.guides, x, y);
+  }
   const height = top - GAP + 38;
   svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
   return { svg, x, panels, width, height };

@@ -202,3 +202,7 @@ class Figure {
 }
 
 for (const figure of document.querySelectorAll("figure.chart")) new Figure(figure);
+
+// With its width known, the style sheet can shrink a long formula to fit.
+for (const math of document.querySelectorAll(".formula math"))
+  math.style.setProperty("--ems", 1 + math.getBoundingClientRect().width / parseFloat(getComputedStyle(math).fontSize));
