@@ -163,7 +163,7 @@ def _may_turn(part: Placed, pin: Pin, way: Point | None) -> bool:
 
 
 def _terminate(layout: Layout, taken: list[Box], item: Item, pin: Pin, turn: Point | None) -> None:
-    """Put a rail's symbol or a net's name on a pin: turned on a stub if there is room, or else straight on."""
+    """Put a rail's symbol or a net's name on a pin: turned, on a stub, or else straight on."""
     (x, y), (dx, dy), _ = pin
     for facing, stub in [
         *((turn, stub) for stub in (1, 2) if turn),

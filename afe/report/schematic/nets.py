@@ -57,9 +57,14 @@ class Nets:
 
     def _name(self, net: str, name: str, *more: str) -> None:
         choices = (name if k == 1 else f"{name}_{k}" for k in range(1, len(self._taken) + 2))
-        free = next(choice for choice in choices if choice.casefold() not in self._taken)
-        self._taken.add(free.casefold())
+        free = next(choice for choice in choices if _as_read(choice) not in self._taken)
+        self._taken.add(_as_read(free))
         self.labels[net] = (free, *more)
+
+
+def _as_read(name: str) -> str:
+    """Names that a reader could take for one another come out the same."""
+    return name.casefold().replace("−", "-")
 
 
 def flag_crossings(sheets: Sequence[Sheet]) -> None:

@@ -111,8 +111,8 @@ def _wrapped(note: str, room: float) -> Iterator[str]:
 
 
 def _pen(scale: float) -> str:
-    width = 1.3 / scale
-    return f'fill="none" stroke="{_INK}" stroke-width="{width:.3g}" stroke-linecap="round" stroke-linejoin="round"'
+    ends = 'stroke-linecap="round" stroke-linejoin="round"'
+    return f'fill="none" stroke="{_INK}" stroke-width="{1.3 / scale:.3g}" {ends}'
 
 
 def _moved(x: int, y: int, shapes: str) -> str:

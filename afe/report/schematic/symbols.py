@@ -73,7 +73,7 @@ def _two_terminal(kind: Callable[[], elements.Element2Term], height: float = 0.5
     return Symbol(
         (Pin((0, 0), LEFT), Pin((SPAN, 0), RIGHT)),
         (Box(0, 0, SPAN, 0), Box(0.9, -height, SPAN - 0.9, height)),
-        lambda: kind().at((0, 0)).right(SPAN).scale(2),
+        lambda: kind().length(SPAN).at((0, 0)).theta(0).scale(2),
         ((2, -height - 0.25, 0, -1), (2, height + 0.25, 0, 1)),
     )
 
@@ -96,7 +96,7 @@ def _closed_switch() -> elements.Element2Term:
 
 def _current_source() -> elements.Element2Term:
     """With an open arrow: schemdraw sizes its own for another scale."""
-    source = elements.Source()
+    source = elements.Source()  # type: ignore[no-untyped-call]
     source.segments.append(schemdraw.Segment([(0.2, 0), (0.8, 0), (0.6, 0.12), (0.8, 0), (0.6, -0.12)]))
     return source
 

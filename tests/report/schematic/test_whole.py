@@ -86,9 +86,16 @@ def page():
 def test_no_label_meets_anything(name, resistance, capacitance, page, faithful):
     design = everything(name, resistance, capacitance)
     whole = afe.schematic(design)
+    faithful(design, whole.drawings)
     page.set_content(whole.svg + "".join(drawing.svg for drawing in whole.drawings[::4]))
     assert page.evaluate(CLASHES) == []
     assert page.locator("script, [id], [href], style").count() == 0
+
+
+def test_no_label_meets_anything_on_the_boards(page):
+    pictures = {drawing.svg for name in afe.boards.names() for drawing in drawings(afe.load(name))}
+    page.set_content("".join(sorted(pictures)))
+    assert page.evaluate(CLASHES) == []
 
 
 def test_the_browser_would_notice_a_clash(page):

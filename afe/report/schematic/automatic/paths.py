@@ -125,7 +125,7 @@ class Graph:
                 yield path
             if path and net in self.x:
                 continue
-            for step in (way for step in self._steps for way in (step, step.reverse)):
+            for step in (way for each in self._steps for way in (each, each.reverse)):
                 if step.start == net and all(step.key != taken.key for taken in path):
                     heappush(queue, (self._cost([*path, step]), next(order), step.end, [*path, step]))
 

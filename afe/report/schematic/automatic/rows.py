@@ -59,6 +59,7 @@ def _row(graph: Graph, path: Path, y: int, done: _Row) -> _Row:
             row.heights[net] = max(y, done.heights.get(net, y))
         elif net not in done.heights:
             row.heights[net] = y
+            row.boxes.append(Box(graph.x[net] - 0.9, y - 0.5, graph.x[net] + graph.room(net) + 0.9, y + 0.5))
             _shunts(row, graph, net, y)
 
     reach(path[0].start)
@@ -89,7 +90,7 @@ def _amplifier(row: _Row, graph: Graph, step: Step, item: Item, y: int) -> int:
     at = near._replace(x=x - near.point(pins[2].point)[0], y=y - near.point(pins[step.pin].point)[1])
     row.places[item] = at
     body = union(at.box(box) for box in item.symbol.boxes)
-    row.boxes.append(Box(body.left, body.top - 1.2, body.right, body.bottom + 3 * (len(pins) > 3)))
+    row.boxes.append(Box(body.left, body.top - 2.2, body.right, body.bottom + 3 * (len(pins) > 3)))
     for net, pin in zip(item.nets, pins, strict=True):
         if graph.beside.get(net) is item:
             row.heights[net] = at.point(pin.point)[1]

@@ -23,7 +23,7 @@ def sections(draft: Draft, stage: Filter) -> None:
 def _sallen_key(sheet: Sheet, prefix: str, along: str, across: str) -> int:
     """Or a first-order section, which is the same without its second pair. Returns where it ends."""
     x = 11 if sheet.put(f"{along}2", 6, 0) else 6
-    sheet.put(f"{across}2", x + 5, -4)
+    sheet.put(f"{across}2", x + 5, -5)
     sheet.put(f"{across}1", x, 0, DOWN, flip=True)
     return non_inverting(sheet, prefix, x + 4)
 

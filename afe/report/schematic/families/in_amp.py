@@ -21,7 +21,7 @@ def in_amp(draft: Draft, stage: InAmp) -> None:
         if stage.CG:
             sheet.put("RG", -2, 2, LEFT)
             sheet.put("CG", -8, 2, DOWN)
-        sheet.put("RG", -2, 2, DOWN)
+        sheet.put("RG", -2, 2, DOWN, flip=True)
         if stage.driven_leg and stage.driven_leg.sense == GAIN_PINS:
             _gain_pin_ports(sheet, device.nets[4:], left, bool(stage.CG))
     sheet.enter(left, 0)

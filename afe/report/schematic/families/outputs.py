@@ -1,10 +1,12 @@
 """What reads the signal: the Schmitt trigger and the converter."""
 
 from afe.circuit.elements import REFERENCE
+from afe.design.body import DRIVEN
 from afe.report.schematic import symbols
 from afe.report.schematic.geometry import DOWN, LEFT, RIGHT
 from afe.report.schematic.sheet import Draft, part_name, value
 from afe.stages.adc import ADC, has_pga
+from afe.stages.in_amp import InAmp
 from afe.stages.schmitt import Schmitt
 
 
@@ -39,7 +41,7 @@ def adc(draft: Draft, stage: ADC) -> None:
     lines += [f"PGA gain {stage.gain:g}"] if pga else []
     if stage.range:
         span = " to ".join(value(end, "V") for end in stage.range)
-        lines.append(f"{span} after it" if pga else span)
+        lines.append(f"then {span}" if pga else span)
     draft.items.clear()  # the PGA's model is inside the part
     if pga or draft.input.n:
         draft.add("U", symbols.DIFFERENTIAL_CONVERTER, (draft.input.p, draft.input.n or REFERENCE), *lines)
@@ -48,6 +50,9 @@ def adc(draft: Draft, stage: ADC) -> None:
     sheet.put("U", 2, 0)
     sheet.enter(0, 0)
     sheet.port(draft.input.n, 0, 2, LEFT)
+    has_leg = any(isinstance(each, InAmp) and each.driven_leg for each in draft.design.sized)
+    if pga and not has_leg and draft.design.body.connection(has_leg=False) == DRIVEN:
+        sheet.notes.append("Its own amplifier drives the third electrode; that circuit is not shown.")
     if pga and stage is not draft.design.sized[-1]:
         sheet.port(draft.output.p, 4, 6)
         sheet.notes.append("The later stages are simulated from the PGA's output, which is inside the part.")
