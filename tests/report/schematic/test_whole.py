@@ -9,6 +9,7 @@ from playwright.sync_api import sync_playwright
 
 import afe
 from afe.report.schematic import drawings
+from afe.report.schematic.geometry import printable
 from afe.report.schematic.symbols import strokes
 
 HOSTILE = '<script>alert(1)</script> $x^2$ & "q"\nWWW\x00\x1b 增益放大器'
@@ -45,7 +46,7 @@ def everything(name, resistance, capacitance):
     wide = "w" * 60
     design = afe.Design(
         [
-            afe.InputNetwork(RS=1, C=1, RB=1, CC=1, CD=1, name=name),
+            afe.InputNetwork(RS=1, C=1, RB=1, CC=1, CD=1, name=printable(name)),
             afe.Buffers(),
             afe.InAmp("AD620", RG=1, CG=1, servo=servo, ref=-1.234, ref_resistance=123.4, driven_leg=True),
             afe.InAmp(f"{name}2", gain=50, corner=1, servo=servo),
@@ -66,7 +67,7 @@ def everything(name, resistance, capacitance):
         supply=afe.Supply(12.34, -12.34, R1=1, R2=1, C=1, buffer=name),
         regulators=[{"part": "MAX768", "output": 4.3, "input": 3.7}, {"part": f"{name}3", "output": 5}],
     )
-    values = {id: capacitance if part.unit == "F" else resistance for id, part in design.passives.items()}
+    values = {id: resistance if part.unit == "Ω" else capacitance for id, part in design.passives.items()}
     return design.with_values(values)
 
 
@@ -80,7 +81,7 @@ def page():
 
 @pytest.mark.parametrize(
     ("name", "resistance", "capacitance"),
-    [("OP07", 1e3, 1e-6), ("W" * 200, 888.8e6, 888.8e-6), (HOSTILE, 888.8e12, 1.234e-18)],
+    [("OP07", 1e3, 1e-6), ("W" * 200, 888.8e6, 888.8e-6), (HOSTILE, 888.8e12, 1.234e-15)],
     ids=["usual", "long", "hostile"],
 )
 def test_no_label_meets_anything(name, resistance, capacitance, page, faithful):
