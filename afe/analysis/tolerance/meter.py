@@ -23,7 +23,7 @@ from afe.design.design import Design
 from afe.design.spec import Spec
 from afe.engines.numeric import Reals
 from afe.engines.tape import bulk_arithmetic
-from afe.errors import at
+from afe.errors import CircuitError, at
 from afe.tables import parse_choice
 from afe.units import OHM
 
@@ -94,6 +94,8 @@ class Meter:
                     self.gauges[kind.name] = kind.gauge(design, spread, nominal)
             except NoSuchFigure as absence:
                 self.absent[kind.name] = absence.with_traceback(None)
+            except CircuitError as error:  # a stage on its own may lack the DC path that the chain gives it
+                self.absent[kind.name] = NoSuchFigure(str(error).rstrip("."))
 
     def read(self, boards: Reals, only: Collection[str] | None = None) -> Readings:
         with bulk_arithmetic():

@@ -186,4 +186,4 @@ def _grid(solver: Solver, poles: list[Pole]) -> Reals:
     while points[-1] < span[1]:
         steps = np.maximum(closest, np.abs(points[-1] - centre) / 4)
         points.append(points[-1] + np.clip(steps.min(), 1e-8, 2.0))
-    return np.exp(points)
+    return np.exp([*points[:-2], span[1]])

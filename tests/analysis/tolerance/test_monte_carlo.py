@@ -174,6 +174,13 @@ def test_a_limit_on_a_figure_that_does_not_exist_is_not_met():
     assert "do not reach" in str(result.advice)
 
 
+def test_a_stage_that_floats_on_its_own_has_no_notch_depth():
+    design = afe.Design([afe.Netlist("C1 in out 1u"), afe.Netlist("R1 in 0 10k\nX1 in out out")])
+    result = afe.tolerance(design, 5, metrics=["notch"])
+    assert result.metrics["notch_depth_db"].mean is None
+    assert "floating" in result.notes[-1]
+
+
 def test_advice_names_the_fewest_parts_and_holds_on_fresh_draws():
     stages = [afe.HighPass(1), afe.Gain(RF="9k", RG="1k"), afe.RCLowPass(R="10k", C="100n")]
     spec = {"high_cutoff": [0.975 * CUTOFF, 1.025 * CUTOFF]}
