@@ -148,6 +148,14 @@ def test_the_pointer_reads_the_curves(visit, low_pass):
     ]
 
 
+def test_every_kind_of_plot_answers_the_pointer(visit, board):
+    for figure in visit(board).locator("figure.chart").all():
+        canvas = figure.locator(".canvas")
+        canvas.hover(position={"x": 0.6 * canvas.bounding_box()["width"], "y": 20})
+        assert re.search(r"\d", figure.locator(".tip span").first.inner_text())
+        assert figure.locator(".tip").is_visible()
+
+
 def test_a_drag_zooms_and_a_double_click_goes_back(visit, low_pass):
     page = visit(low_pass)
     figure = page.locator(BODE)

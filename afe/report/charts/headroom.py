@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from afe.analysis.diamond import Diamond
 from afe.analysis.headroom import Setting
 from afe.analysis.switches import setting_text
@@ -44,7 +46,7 @@ def diamond(found: Diamond) -> Chart:
         Series("this design", *corners, "points", ORANGE),
     ]
     if found.boundary:
-        output, common = zip(*found.boundary, strict=True)
+        output, common = np.round(found.boundary, 9).T
         series.insert(0, Series("linear range", output, common, "region"))
     title = f"Diamond plot: {found.part}, gain {shown(found.gain)}"
     return Chart(title, Axis("Output", "V"), [Panel(Axis("Input common mode", "V"), series, height=0.9)])

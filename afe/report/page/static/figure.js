@@ -19,29 +19,32 @@ function nearest(values, distance) {
 function reading(chart, drawn, pointer) {
   const { x } = drawn, lines = [];
   const span = (low, high, unit) => (low == null ? "" : `${quantity(low, unit)} to `) + quantity(high, unit);
-  const [{ axis, series: bars, y: rows }] = drawn.panels;
+  const [{ axis, series: first, y: up }] = drawn.panels;
   if (axis.rows.length) {
-    const row = Math.round(rows.value(pointer.y));
-    for (const s of bars) {
+    const row = Math.round(up.value(pointer.y));
+    for (const s of first) {
       const k = s.y.indexOf(row);
       if (k >= 0 && s.x[k] !== null) lines.push({ s, words: span(s.start?.[k], s.x[k], chart.x.unit) });
     }
     return { heading: axis.rows[row], lines };
   }
+  const regions = first.filter((s) => s.style === "region");
+  if (regions.length) {
+    for (const s of regions) {
+      const k = nearest(s.x, (value, k) => Math.hypot(x(value) - pointer.x, up(s.y[k]) - pointer.y));
+      const words = `${quantity(s.x[k], chart.x.unit)}, ${quantity(s.y[k], axis.unit)}`;
+      lines.push({ s, words, x: x(s.x[k]), y: up(s.y[k]) });
+    }
+    return { heading: "Nearest corner", lines };
+  }
   // The pointer snaps to a measured point beside it, and else to the nearest computed one.
-  const every = drawn.panels.flatMap((panel) => panel.series).filter((s) => s.style !== "region");
+  const every = drawn.panels.flatMap((panel) => panel.series);
   const off = (value) => Math.abs(x(value) - pointer.x);
   const near = every.filter((s) => s.style === "points").flatMap((s) => s.x.filter((value) => off(value) < 7));
   const candidates = near.length ? near : every.flatMap((s) => s.x);
   const at = candidates[nearest(candidates, off)] ?? x.value(pointer.x);
   for (const { axis, series, y } of drawn.panels)
     for (const s of series) {
-      if (s.style === "region") {
-        const k = nearest(s.x, (value, k) => Math.hypot(x(value) - pointer.x, y(s.y[k]) - pointer.y));
-        const words = k >= 0 && `corner at ${quantity(s.x[k], chart.x.unit)}, ${quantity(s.y[k], axis.unit)}`;
-        if (words) lines.push({ s, words, x: x(s.x[k]), y: y(s.y[k]) });
-        continue;
-      }
       const k = s.x.findIndex((value) => value >= at * (1 - Math.sign(at) * 1e-6));
       const exact = k >= 0 && Math.abs(s.x[k] - at) <= 1e-6 * Math.abs(at);
       if (!exact && (k < 1 || ["points", "columns"].includes(s.style))) continue;
@@ -50,7 +53,7 @@ function reading(chart, drawn, pointer) {
       if (Number.isNaN(value(s.y))) continue;
       lines.push({ s, words: span(s.start && value(s.start), value(s.y), axis.unit), x: x(at), y: y(value(s.y)) });
     }
-  return { heading: every.length ? quantity(at, chart.x.unit) : "Outline", lines, x: every.length ? x(at) : null };
+  return { heading: quantity(at, chart.x.unit), lines, x: x(at) };
 }
 
 class Figure {
