@@ -147,7 +147,7 @@ class Solver:
 
     def _no_solution(self, s: complex) -> CircuitError:
         matrix = self.G + s * self.C
-        matrix /= np.maximum(np.abs(matrix).max(axis=1, keepdims=True), 1e-300)
+        matrix /= np.maximum(np.abs(matrix).max(axis=1, keepdims=True), 1e-150)
         free = int(np.argmax(np.abs(np.linalg.svd(matrix)[2][-1])))
         name = [*self.equations.nodes, *self.equations.branches][free]
         if free < len(self.equations.nodes):

@@ -94,17 +94,18 @@ def _found(rule: Rule, subject: Subject) -> Iterator[Fault]:
 
 
 def _worst(group: Sequence[tuple[Fault, Subject]], subjects: Sequence[Subject]) -> Fault:
+    """The fault to mend is the worst; the one to describe is that of the selected setting, if it has one."""
     fault, subject = max(group, key=lambda pair: round(pair[0].size, 4))
-    sentences, settings = [fault.message], len(subjects)
-    others = dict.fromkeys(setting_text(other.select) for _, other in group if other is not subject)
-    alike = all(round(other.size - fault.size, 4) == 0 for other, _ in group)
-    if settings > 1 and len(others) == settings - 1:
-        worst = "" if alike else f", and is worst at {setting_text(subject.select)}"
-        sentences.append(f"This holds at every gain setting{worst}.")
-    elif settings > 1:
-        listed = list(others)[:4] + ([f"{len(others) - 4} more"] if len(others) > 4 else [])
-        also = f"; it also occurs at {' and '.join(listed)}" if others else ""
-        sentences.append(f"This is at {setting_text(subject.select)}{also}.")
+    told, told_at = next((pair for pair in group if pair[1] is subjects[0]), (fault, subject))
+    sentences = [told.message]
+    if len(subjects) > 1:
+        others = list(dict.fromkeys(setting_text(at.select) for _, at in group if at is not told_at))
+        if len(others) == len(subjects) - 1:
+            where = "it holds at every gain setting"
+        else:
+            where = f"it also occurs at {len(others)} more of the {len(subjects)} settings" if others else ""
+        worst = "" if subject is told_at else f", and is worst at {setting_text(subject.select)}"
+        sentences.append(f"This is at {setting_text(told_at.select)}{'; ' * bool(where)}{where}{worst}.")
     sentences += dict.fromkeys(str(caveat) for caveat in fault.caveats if caveat)
     return replace(fault, message=" ".join(sentences), setting=subjects.index(subject))
 

@@ -96,7 +96,7 @@ _LIMITS: dict[str, tuple[str, str, Callable[[Subject], Figure]]] = {
     "low_cutoff": ("low cutoff", "Hz", lambda s: _cutoff(s.passband.low, "lower", 0.0)),
     "high_cutoff": ("high cutoff", "Hz", lambda s: _cutoff(s.passband.high, "upper", math.inf)),
     "max_noise": ("input noise", "Vrms", _noise),
-    "min_cmrr": ("CMRR", "dB", _cmrr),
+    "min_cmrr": ("guaranteed CMRR", "dB", _cmrr),
     "min_input_impedance": ("input impedance", OHM, _input_impedance),
     "max_current": ("supply current", "A", _current),
     "max_output_offset": ("output offset", "V", _output_offset),
@@ -135,6 +135,13 @@ def missed(subject: Subject) -> Iterator[Fault]:
             remark = f" ({verdict.remark})" if verdict.remark else ""
             message = f"{asked}, and it is {verdict.value_text}{remark}."
             yield Fault("spec", "error", stage, message, fix, trials, about=verdict.key)
+        elif verdict.key == "min_cmrr" and (
+            ideal := [a for a in subject.circuit.of(InAmpDevice) if a.part.ideal]
+        ):
+            message = f"{asked}. That is met only because the in-amp is ideal."
+            yield Fault(
+                "spec", "warning", subject.owner(ideal[0].id), message, "Name a real part.", about=verdict.key
+            )
         elif verdict.key == "max_current" and verdict.remark not in ("", _IDEAL_LEFT_OUT):
             message = f"{asked}. It is {verdict.value_text}, but {verdict.remark}."
             fix = "Give its iq under [parts]."
