@@ -21,11 +21,11 @@ from .analysis.sweep import Sweep as Sweep
 from .analysis.tolerance import tolerance as tolerance
 from .analysis.tolerance import tolerance_band as tolerance_band
 from .analysis.transfer import transfer_function as transfer_function
-from .analysis.transient import simulate as simulate
 from .bench.compare import compare as compare
 from .bench.diagnose import diagnose as diagnose
 from .bench.embed import save as save
 from .bench.measured import compare_measured as compare_measured
+from .bench.playback import simulate as simulate
 from .bench.read import read_bench as read_bench
 from .boards import load as load
 from .design.bench import Bench as Bench
@@ -53,6 +53,7 @@ from .report.matlab import butter_lo_design as butter_lo_design
 from .report.matlab import iamp_stage_v01 as iamp_stage_v01
 from .report.results import check as check
 from .report.schematic import schematic as schematic
+from .report.simulation_files import write_simulation as write_simulation
 from .report.write import write_report as write_report
 from .stages.adc import ADC as ADC
 from .stages.buffers import Buffers as Buffers

@@ -1,19 +1,18 @@
 """Each Schmitt trigger's trip points, by its equations and by a sweep in ngspice."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
 
+from afe.analysis.stability import FAST
 from afe.circuit.caveats import caveats
-from afe.circuit.circuit import SIGNAL
-from afe.circuit.devices import ComparatorDevice
-from afe.circuit.elements import GROUND, VCVS, Capacitor, Resistor
+from afe.circuit.circuit import COMMON_MODE, SIGNAL
+from afe.circuit.large_signal import large_signal
 from afe.design.design import Design
 from afe.display import Summarised
-from afe.engines.ngspice.deck import Deck
-from afe.engines.ngspice.process import run
+from afe.engines.ngspice.transient import State, Waveform, transient
 from afe.errors import SimulationError
 from afe.parts import Caveat
 from afe.sizing.schmitt import TripPoints
@@ -22,7 +21,6 @@ from afe.units import format_value
 
 _USES = {"comparator": ["hysteresis", "vos_max|vos"]}
 _STEPS = 4000  # in each direction of the sweep
-_SHARPNESS = 1e7  # the behavioural comparator's gain, in 1/V
 
 
 @dataclass(frozen=True, repr=False)
@@ -100,31 +98,13 @@ def _sweep(design: Design, stage: Schmitt, expected: TripPoints) -> TripPoints:
     It is a transient run because a DC sweep cannot tell which of two stable states to follow.
     The comparator's state, from −1 to 1, lags by a tenth of a step.
     """
-    trigger, circuit = stage.trigger(design.context(stage)), design.circuit(stage.name, stage.name)
-    (comparator,) = circuit.of(ComparatorDevice)
-    ramp, state, level = (f"{comparator.id}#{name}" for name in ("ramp", "state", "level"))
-    stand_ins = (
-        *(Resistor(node, node, GROUND, 1.0) for node in (ramp, state, level)),
-        Capacitor(f"{state}.lag", state, GROUND, 0.1 / _STEPS),
-        VCVS(SIGNAL, circuit.output, GROUND, 1.0, ramp, GROUND),
-        VCVS(comparator.id, comparator.out, GROUND, 1.0, level, GROUND),
-    )
-    kept = (element for element in circuit.elements if element.id not in (SIGNAL, comparator.id))
-    deck = Deck(replace(circuit, elements=(*kept, *stand_ins)))
-
-    node, margin = deck.nodes, max(expected.hysteresis / 2, 0.01)
+    circuit = design.circuit(stage.name, stage.name)
+    model = large_signal(circuit, FAST, lag=0.1 / _STEPS, delays=False).with_values({COMMON_MODE: 0.0})
+    margin, state = max(expected.hysteresis / 2, 0.01), model.switches[0].state
     start, turn = expected.falling - margin, expected.rising + margin
-    middle, half = (trigger.high + trigger.low) / 2, (trigger.high - trigger.low) / 2
-    drive = f"v({node[comparator.plus]},{node[comparator.minus]})+{trigger.own / 2!r}*v({node[state]})"
-    lines = [
-        f"Isweep__ramp 0 {node[ramp]} pwl(0 {start!r} 0.1 {start!r} 1.1 {turn!r} 2.1 {start!r})",
-        f"Bsweep__state 0 {node[state]} i=tanh({_SHARPNESS!r}*({drive}))",
-        f"Bsweep__level 0 {node[level]} i={middle!r}+{half!r}*v({node[state]})",
-        f".save v(out) v({node[state]})",
-        f".tran {1 / _STEPS!r} 2.1 0.05 {1 / _STEPS!r} uic",
-    ]
-    vectors = run(deck.text(lines))[0].vectors
-    volts, states = vectors["v(out)"].real, vectors[f"v({node[state]})"].real
+    ramp = Waveform(SIGNAL, np.array([0.0, 1.0, 2.0]), np.array([start, turn, start]))
+    (piece,) = transient(model, State(), (-0.1, 2.0), 1 / _STEPS, [circuit.output], [ramp])
+    volts, states = (piece.voltages[node][piece.time >= 0] for node in (circuit.output, state))
     changes = np.flatnonzero(np.diff(states > 0))
     if len(changes) != 2:
         raise SimulationError(

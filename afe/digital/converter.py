@@ -14,14 +14,19 @@ from afe.tables import Value, interval
 
 def sample(values: ArrayLike, rate: Value, new_rate: Value) -> Samples:
     """A finely sampled waveform's values at the instants of `new_rate`, unfiltered, so that it aliases."""
-    from scipy.interpolate import CubicSpline
-
     fine, stride = as_samples(values, 2), sample_rate(rate) / quantity("new_rate", new_rate, "Hz")
     count = math.floor((len(fine) - 1) / stride + 1e-9) + 1
     if count > max(MAX_WINDOW, len(fine)):
         raise InputError(f"new_rate: that would make {count:,} samples; the limit is {MAX_WINDOW:,}.")
-    between = CubicSpline(np.arange(len(fine)), fine)(np.arange(count) * stride)
-    return np.asarray(np.clip(between, fine.min(), fine.max()))  # a spline overshoots a clipped peak
+    return between(fine, np.linspace(0.0, (count - 1) * stride, count))
+
+
+def between(values: Samples, positions: Samples) -> Samples:
+    """The values at fractional positions, by a cubic spline; level beyond the ends."""
+    from scipy.interpolate import CubicSpline
+
+    curve = CubicSpline(np.arange(len(values)), values)(np.clip(positions, 0, len(values) - 1))
+    return np.asarray(np.clip(curve, values.min(), values.max()))  # a spline overshoots a clipped peak
 
 
 def quantise(volts: ArrayLike, bits: int, range: Sequence[Value]) -> NDArray[np.int64]:

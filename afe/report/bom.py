@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from afe.design.design import Design
 from afe.report.designators import Package, designators
-from afe.report.words import counted, one_line
+from afe.report.words import counted, inert
 from afe.stages.adc import ADC
 from afe.units import OHM, format_value
 
@@ -87,7 +87,7 @@ def to_csv(lines: list[Line]) -> str:
             ", ".join(use.id for use in line.uses),
             ", ".join(origins) if len(set(origins)) > 1 else origins[0],
         ]
-        table.writerow(map(_inert, cells))
+        table.writerow(map(inert, cells))
     # Excel reads UTF-8 only after this mark, and other programs trip on it; so only where it is needed.
     return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()
 
@@ -95,9 +95,3 @@ def to_csv(lines: list[Line]) -> str:
 def _as_typed(value: str) -> str:
     """In ASCII, as suppliers' forms take it: 4.7k, 750R, 100uF."""
     return value.replace(f" {OHM}", "R").replace(OHM, "").replace("µ", "u").replace(" ", "")
-
-
-def _inert(cell: str) -> str:
-    """A spreadsheet would run a cell that starts like a formula, and may start one at a semicolon."""
-    line = one_line(cell).replace(";", ",")
-    return f"'{line}" if line.startswith(("=", "+", "-", "@")) else line

@@ -9,7 +9,7 @@ from afe.errors import InputError
 from afe.files import read_bytes, write_files
 
 RESULTS = "results.json"  # lists the other files' fingerprints, by which the next report knows its own
-_MAX_BYTES = 200_000_000
+_MAX_BYTES = 1_000_000_000
 
 
 def fingerprint(text: str | bytes) -> str:
@@ -36,9 +36,11 @@ def _same_file(one: Path, other: Path) -> bool:
         return False
 
 
-def write_folder(folder: Path, files: Mapping[str, str], overwrite: bool) -> None:
-    """Write all of `files` or none. Unless told to `overwrite`, replace only what a report wrote."""
-    if not overwrite and (foreign := _foreign(folder, files)):
+def write_folder(
+    folder: Path, files: Mapping[str, str | bytes], overwrite: bool, index: str = RESULTS
+) -> None:
+    """Write all of `files` or none. Unless told to `overwrite`, replace only what `index` lists."""
+    if not overwrite and (foreign := _foreign(folder, files, index)):
         them = "them" if foreign[1:] else "it"
         raise InputError(
             f"{folder}: {', '.join(foreign)} would be lost: no report wrote {them}, or you have changed "
@@ -48,17 +50,22 @@ def write_folder(folder: Path, files: Mapping[str, str], overwrite: bool) -> Non
     write_files({folder / name: text for name, text in files.items()})
 
 
-def _foreign(folder: Path, files: Mapping[str, str]) -> list[str]:
+def fingerprints(folder: Path, index: str) -> dict[str, str]:
+    """Those of the files that were last written with `index`; none if it is not there, or is not ours."""
+    try:
+        return dict(json.loads(read_bytes(folder / index, _MAX_BYTES))["files"])
+    except (KeyError, TypeError, ValueError, RecursionError):
+        return {}
+
+
+def _foreign(folder: Path, files: Mapping[str, str | bytes], index: str) -> list[str]:
     try:
         present = {name: read_bytes(folder / name, _MAX_BYTES) for name in files if (folder / name).is_file()}
     except OSError as error:
         raise InputError(f"{folder}: cannot be opened ({error.strerror}). Choose another place.") from None
-    try:
-        earlier = json.loads(present[RESULTS])["files"]
-        known = {name: earlier[name] for name in files if name != RESULTS}
-        del present[RESULTS]
-    except (KeyError, TypeError, ValueError, RecursionError):
-        known = {}
+    known = fingerprints(folder, index)
+    if known.keys() & files.keys():
+        present.pop(index, None)
     return [
         name
         for name, data in present.items()

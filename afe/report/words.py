@@ -47,3 +47,9 @@ def one_line(text: str) -> str:
 def capitalised(words: str) -> str:
     """Unlike `str.capitalize`, this leaves "CMRR" alone."""
     return words[:1].upper() + words[1:]
+
+
+def inert(cell: str) -> str:
+    """A spreadsheet would run a cell that starts like a formula, and may start one at a semicolon."""
+    line = one_line(cell).replace(";", ",")
+    return f"'{line}" if line.startswith(("=", "+", "-", "@")) else line

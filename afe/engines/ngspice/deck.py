@@ -6,7 +6,7 @@ No text of the user's reaches a deck as written: ngspice runs commands from comm
 import keyword
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from afe.circuit.circuit import SIGNAL, Circuit
@@ -63,9 +63,12 @@ class Deck:
             spice.V(_NOISE_RETURN, _NOISE_RETURN, "0", -1.0)
         return spice
 
-    def text(self, commands: Iterable[str]) -> str:
-        """The whole deck, ending in `commands` such as `.op`."""
-        return "\n".join([*str(self.pyspice()).splitlines(), *commands, ".end", ""])
+    def text(self, commands: Iterable[str], currents: Mapping[str, float] | None = None) -> str:
+        """The whole deck, ending in `commands` such as `.op`. Inductors start with `currents`, by id."""
+        spice = self.pyspice()
+        for id, current in (currents or {}).items():
+            spice[f"L{self.names[id]}"].raw_spice = f"ic={float(current)!r}"
+        return "\n".join([*str(spice).splitlines(), *commands, ".end", ""])
 
     def _add(self, spice: Any, element: Primitive) -> None:
         name, value = self.names[element.id], float(element.value)

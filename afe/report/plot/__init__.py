@@ -14,6 +14,7 @@ from afe.analysis.psrr import Psrr
 from afe.analysis.step import GroupDelay, StepResponse
 from afe.analysis.sweep import Sweep
 from afe.analysis.tolerance import Band, Metric, Tolerance
+from afe.analysis.transient import Simulation
 from afe.bench.compare import Comparison
 from afe.errors import InputError, unknown
 from afe.report.chart import Chart
@@ -24,6 +25,7 @@ from afe.report.charts import noise as _noise
 from afe.report.charts import rejection as _rejection
 from afe.report.charts import timing as _timing
 from afe.report.charts import tolerance as _tolerance
+from afe.report.charts import waveforms as _waveforms
 from afe.report.plot.draw import Where, draw
 
 __all__ = [
@@ -38,9 +40,14 @@ __all__ = [
     "levels",
     "noise",
     "noise_budget",
+    "power_up",
     "psrr",
+    "recovery",
+    "samples",
     "sensitivity",
+    "spectrum",
     "step_response",
+    "waveforms",
 ]
 
 T = TypeVar("T")
@@ -120,6 +127,35 @@ def histogram(tolerance: Tolerance, metric: str = "gain", *, ax: Where = None) -
 def sensitivity(tolerance: Tolerance, metric: str = "gain", *, ax: Where = None) -> Any:
     """The components that move one figure most, ranked."""
     return _drawn(_tolerance.sensitivity(_metric(tolerance, metric)), ax, f"no component moves {metric}")
+
+
+def waveforms(run: Simulation, *, ax: Where = None) -> Any:
+    """The input and each stage's output against time."""
+    return draw(_waveforms.stages(_run(run)), ax)
+
+
+def spectrum(run: Simulation, *, ax: Where = None) -> Any:
+    """The spectra of the input, the output and the converter's samples."""
+    return _drawn(_waveforms.spectrum(_run(run)), ax, "the run has no signal")
+
+
+def samples(run: Simulation, *, ax: Where = None) -> Any:
+    """The output, the converter's samples and the result of each step of the processing."""
+    return _drawn(_waveforms.samples(_run(run)), ax, "the design has no adc stage with a rate")
+
+
+def power_up(run: Simulation, *, ax: Where = None) -> Any:
+    """Each stage's output from the moment that the power comes on."""
+    return _drawn(_waveforms.power_up(_run(run)), ax, "it takes a stable design run with power_up=True")
+
+
+def recovery(run: Simulation, *, ax: Where = None) -> Any:
+    """Each stage's output during an overload and after it."""
+    return _drawn(_waveforms.recovery(_run(run)), ax, "it takes a stable design run with an overload")
+
+
+def _run(run: Simulation) -> Simulation:
+    return _given(run, Simulation, "afe.simulate")
 
 
 def _metric(tolerance: Tolerance, name: str) -> Metric:

@@ -1,6 +1,7 @@
 """Drawing a `Chart` with matplotlib."""
 
-from collections.abc import Sequence
+import io
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, TypeAlias
 
@@ -8,6 +9,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis as Ticked
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter, LogLocator, NullFormatter
 from numpy.typing import NDArray
@@ -37,11 +39,21 @@ def draw(chart: Chart, ax: Where = None) -> Any:
     return axes[0] if len(axes) == 1 else axes
 
 
-def _new_axes(chart: Chart) -> NDArray[Any]:
-    from matplotlib import pyplot
+def png(chart: Chart) -> bytes:
+    """The chart as a picture, drawn without a screen."""
+    axes, picture = _new_axes(chart, Figure), io.BytesIO()
+    draw(chart, axes)
+    axes[0].figure.savefig(picture, format="png", dpi=130)
+    return picture.getvalue()
 
+
+def _new_axes(chart: Chart, new_figure: Callable[..., Figure] | None = None) -> NDArray[Any]:
+    if new_figure is None:
+        from matplotlib import pyplot
+
+        new_figure = pyplot.figure
     heights = [0.27 * len(p.y.rows) + 0.3 if p.y.rows else _INCHES * p.height for p in chart.panels]
-    figure = pyplot.figure(figsize=(7.5, sum(heights) + 0.8), layout="constrained")
+    figure = new_figure(figsize=(7.5, sum(heights) + 0.8), layout="constrained")
     return figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
 
 
