@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, fields
+from functools import cache
 from numbers import Integral
 from typing import Any, Generic, Literal, Self, TypeAlias, TypeVar
 
@@ -53,9 +54,11 @@ class Key(Generic[Given, Parsed]):
         return parsed
 
     def __set__(self, table: object, value: Given) -> None:
+        if value is None or value is self.default:
+            vars(table)[self.name] = self.default
+            return
         with nullcontext() if self.placed else at(self.word):
-            unset = value is None or value is self.default
-            vars(table)[self.name] = self.default if unset else self.parse(value)
+            vars(table)[self.name] = self.parse(value)
 
 
 Number: TypeAlias = Key[Value, float]
@@ -70,6 +73,7 @@ class Table:
     """The base of every record that a design file can hold."""
 
     @classmethod
+    @cache
     def schema(cls) -> dict[str, Key[Any, Any]]:
         """Each key by its word in a design file."""
         members = {name: key for base in reversed(cls.__mro__) for name, key in vars(base).items()}

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +29,7 @@ class PassBand:
     high: float | None
 
 
+@lru_cache(maxsize=128)
 def passband(circuit: Circuit) -> PassBand:
     """The band runs between the outermost crossings, so that a notch inside it is no edge.
 

@@ -1,7 +1,6 @@
 """The band that a design is meant to pass, as against the one that its amplifiers leave it."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
@@ -38,7 +37,6 @@ class SignalBand:
         return f[(f >= self.span[0]) & (f <= self.span[1])]
 
 
-@lru_cache(maxsize=256)
 def ideal_band(circuit: Circuit) -> PassBand:
     """The pass band with ideal amplifiers; with the real ones, if the circuit has no ideal form."""
     try:

@@ -1,5 +1,7 @@
 """Whether a circuit settles. An AC sweep cannot tell: only the poles can."""
 
+from functools import lru_cache
+
 from afe.circuit.blocks import Modelling
 from afe.circuit.circuit import Circuit
 from afe.circuit.devices import Device
@@ -12,6 +14,11 @@ FAST = 1e9  # Hz
 
 
 def unstable_poles(circuit: Circuit) -> list[Pole]:
+    return list(_unstable_poles(circuit))
+
+
+@lru_cache(maxsize=128)
+def _unstable_poles(circuit: Circuit) -> list[Pole]:
     poles = [pole for pole in Solver(circuit).poles() if not pole.stable]
     if not poles and any(device.part.ideal for device in circuit.of(Device)):
         # An ideal amplifier's equations are the same with its inputs swapped; a real one's latch.

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TypeAlias, TypeVar
 
 from afe.circuit.devices import Device
@@ -30,13 +31,21 @@ class Circuit:
             if count > 1:
                 raise InputError(f"two parts have the id {id!r}; rename one, or its stage.")
 
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        """Analyses are cached by circuit. Values alone are hashed: they hash alike in every process."""
+        return hash(tuple(element.value for element in self.of(Primitive)))
+
     def __getitem__(self, id: str) -> Element:
         return {element.id: element for element in self.elements}[id]
 
     def of(self, kind: type[E]) -> list[E]:
         return [element for element in self.elements if isinstance(element, kind)]
 
-    @property
+    @cached_property
     def nodes(self) -> list[str]:
         """Every node but ground, in the order of wiring."""
         nodes = dict.fromkeys(node for element in self.elements for node in element.nodes)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import lru_cache
 
 from afe.circuit.blocks import (
     Modelling,
@@ -37,12 +38,15 @@ _REGULATOR_NOISE_BAND = 10e3 - 10
 
 def expand(circuit: Circuit, how: Modelling | None = None) -> Circuit:
     """The circuit with each device replaced by its model, whose ids all start with the device's."""
-    if not circuit.of(Device):
-        return circuit
+    return _expanded(circuit, how or Modelling()) if circuit.of(Device) else circuit
+
+
+@lru_cache(maxsize=128)
+def _expanded(circuit: Circuit, how: Modelling) -> Circuit:
     circuit.require_dc_paths()
     elements: list[Element] = [VoltageSource(MID_SUPPLY, MID_SUPPLY, GROUND, sum(circuit.rails) / 2)]
     for element in circuit.elements:
-        elements += _model(element, how or Modelling()) if isinstance(element, Device) else [element]
+        elements += _model(element, how) if isinstance(element, Device) else [element]
     return replace(circuit, elements=tuple(elements))
 
 

@@ -43,11 +43,21 @@ def _parse_stages(given: object) -> tuple[Stage, ...]:
     return tuple(parse_stage(entry, number) for number, entry in enumerate(entries, 1))
 
 
-def _parse_parts(given: object) -> dict[str, Any]:
+class _Parts(dict[str, Any]):
+    """The user's part tables, with the library that they make, so that a copy of a design rereads neither."""
+
+    library: Library
+
+
+def _parse_parts(given: object) -> _Parts:
+    if isinstance(given, _Parts):
+        return given
     if not isinstance(given, Mapping):
         raise InputError("each part is a table of figures: start it with [parts.NAME].")
-    own = built_in().extended(given).parts[len(built_in().parts) :]
-    return {part.name: part.to_dict() for part in own}
+    library = built_in().extended(given)
+    parts = _Parts({part.name: part.to_dict() for part in library.parts[len(built_in().parts) :]})
+    parts.library = library
+    return parts
 
 
 @dataclass(frozen=True, repr=False)
@@ -78,7 +88,7 @@ class Design(Table):
     processing: Key[Sequence[Step | Loose], tuple[Step, ...]] = tables(Step)
     bench: Key[Sequence[Bench | Loose], tuple[Bench, ...]] = tables(Bench)
     measured: Key[Sequence[Measured | Loose], tuple[Measured, ...]] = tables(Measured)
-    parts: Key[Loose, Loose] = Key(_parse_parts)
+    parts: Key[Loose | None, _Parts | None] = Key(_parse_parts)
 
     def __post_init__(self) -> None:
         if not self.stages:
@@ -101,9 +111,9 @@ class Design(Table):
     def __hash__(self) -> int:
         return hash((self.stages, self.supply, self.opamp))
 
-    @cached_property
+    @property
     def library(self) -> Library:
-        return built_in().extended(self.parts or {})
+        return self.parts.library if self.parts else built_in()
 
     def context(self, block: Block) -> Context:
         """The parts, stock and rails that hold for one stage or regulator."""

@@ -1,7 +1,7 @@
 """Modified nodal analysis: where each element lands in (G + sC)·x = b."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from afe.circuit.circuit import Circuit
 from afe.circuit.elements import (
@@ -18,8 +18,7 @@ from afe.circuit.elements import (
 from afe.circuit.models import expand
 
 
-@dataclass(frozen=True)
-class Stamp:
+class Stamp(NamedTuple):
     """One matrix entry: sign × element.value ** power, times s if `reactive`."""
 
     row: int
@@ -35,7 +34,8 @@ class Equations:
 
     def __init__(self, circuit: Circuit) -> None:
         self.circuit = expand(circuit)
-        self.circuit.require_dc_paths()
+        if self.circuit is circuit:  # or else `expand` has checked
+            circuit.require_dc_paths()
         self.elements = {element.id: element for element in self.circuit.of(Primitive)}
         self.nodes = {node: index for index, node in enumerate(self.circuit.nodes)}
         fixing = [
