@@ -3,13 +3,20 @@ BIN := .venv/bin
 # The matrices are small: threads inside the linear algebra only slow parallel tests down.
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: demo test lint ngspice chromium
+.PHONY: demo test wheel lowest lint ngspice chromium
 
 demo: .venv/runtime ngspice
 	$(BIN)/afe report wireless-emg
 
-test: lint ngspice chromium
+test: lint wheel chromium
 	$(BIN)/pytest -n auto
+
+# Install the wheel in a clean environment and use it; `lowest` also tests the oldest dependencies.
+wheel: $(BIN)/pip ngspice
+	$(BIN)/python .ci/install_check.py
+
+lowest: $(BIN)/pip ngspice chromium
+	$(BIN)/python .ci/install_check.py lowest
 
 lint: .venv/test
 	$(BIN)/ruff check .
