@@ -11,7 +11,7 @@ from afe.analysis.headroom import owner
 from afe.analysis.transient.result import Clip, Switching
 from afe.circuit.circuit import SIGNAL
 from afe.circuit.elements import GROUND
-from afe.circuit.large_signal import LargeSignal
+from afe.circuit.large_signal import LargeSignal, Switch
 from afe.design.chain import Chain
 from afe.design.design import Design
 from afe.engines.ngspice.transient import Piece
@@ -67,7 +67,7 @@ class Recorder:
             Watch(owner(design, s.device.id), "slew", s.device.id, Port(s.plus, s.minus), -s.most, s.most)
             for s in model.slews
         ]
-        self.switches = {owner(design, switch.device.id): Port(switch.state) for switch in model.switches}
+        self.switches = {owner(design, switch.device.id): switch for switch in model.switches}
         self.source = Port(model.circuit[SIGNAL].nodes[1])
         self.input = np.empty(len(grid))
         self.stages = {name: np.empty(len(grid)) for name in self.ports}
@@ -79,15 +79,16 @@ class Recorder:
 
     @property
     def nodes(self) -> list[str]:
-        ports = [self.source, *self.ports.values(), *self.switches.values(), *(w.port for w in self.watches)]
-        return [self.output, *(node for port in ports for node in (port.p, port.n) if node)]
+        ports = [self.source, *self.ports.values(), *(w.port for w in self.watches)]
+        pins = [node for each in self.switches.values() for node in (each.state, *each.device.nodes)]
+        return [self.output, *pins, *(node for port in ports for node in (port.p, port.n) if node)]
 
     def add(self, piece: Piece) -> None:
         time, volts = piece.time, piece.voltages
         end = int(np.searchsorted(self.grid, time[-1] + 1e-3 * (self.grid[1] - self.grid[0])))
         traces = [(self.input, self.source)]
         traces += [(self.stages[name], port) for name, port in self.ports.items()]
-        traces += [(self.states[name], port) for name, port in self.switches.items()]
+        traces += [(self.states[name], Port(switch.state)) for name, switch in self.switches.items()]
         for samples, port in traces:
             samples[self.filled : end] = np.interp(self.grid[self.filled : end], time, across(port, volts))
         self.filled = end
@@ -95,12 +96,9 @@ class Recorder:
         self.least = float(volts[self.output][kept].min(initial=self.least))
         self.most = float(volts[self.output][kept].max(initial=self.most))
         self._add_clipping(piece, kept)
-        for name, port in self.switches.items():
-            state, signal = across(port, volts), across(self.ports[name], volts)
-            for k in np.flatnonzero(np.diff(state > 0) & kept[:-1]):
-                share = state[k] / (state[k] - state[k + 1])
-                level = float(signal[k] + share * (signal[k + 1] - signal[k]))
-                self._trips[name][int(state[k + 1] > 0)].append(level)
+        for name, switch in self.switches.items():
+            for high, level in _trips(switch, across(self.ports[name], volts), volts, kept):
+                self._trips[name][high].append(level)
 
     def _add_clipping(self, piece: Piece, kept: NDArray[np.bool_]) -> None:
         time, spans = piece.time, np.diff(piece.time, prepend=piece.time[0])
@@ -134,3 +132,21 @@ class Recorder:
         to_low, to_high = (float(np.median(levels)) if levels else None for levels in self._trips[name])
         rising, falling = (to_low, to_high) if inverting else (to_high, to_low)
         return Switching(self.states[name][self.grid >= 0] > 0, len(self._trips[name][1]), rising, falling)
+
+
+def _trips(
+    switch: Switch, signal: Reals, volts: Mapping[str, Reals], kept: NDArray[np.bool_]
+) -> Iterator[tuple[bool, float]]:
+    """For each change of a comparator: whether it went high, and the signal as its inputs crossed.
+
+    Its feedback moves them at once, so the crossing is found from the two points before it.
+    """
+    state = volts[switch.state]
+    lead = volts[switch.device.plus] - volts[switch.device.minus] + state * switch.hysteresis / 2
+    crossings = np.r_[0, np.flatnonzero(np.diff(lead > 0))]
+    for change in np.flatnonzero(np.diff(state > 0) & kept[:-1]):
+        k = crossings[np.searchsorted(crossings, change, "right") - 1]
+        before = max(k - 1, 0)
+        approach = lead[before] - lead[k]
+        share = np.clip(lead[k] / approach, 0, 1) if approach else 0.0
+        yield bool(state[change + 1] > 0), float(signal[k] + share * (signal[k] - signal[before]))

@@ -79,7 +79,7 @@ class Samples:
 
 @dataclass(frozen=True, eq=False)
 class Switching:
-    """A Schmitt trigger's output along the record, and its input where it typically changed."""
+    """A Schmitt trigger's output along the record, and its median input at each trip, before any delay."""
 
     high: NDArray[np.bool_]
     pulses: int

@@ -183,6 +183,6 @@ def _notes(stimulus: Stimulus, chain: Chain, timing: Timing, unstable: Sequence[
             f"before the record, and the slowest corner needs {format_value(timing.wanted_lead, 's')}."
         )
     if not unstable and not stimulus.resolved(timing):
-        yield "So little of the sine comes through that its size may be over 1 % off; the response has it exactly."
+        yield "So little of the sine comes through that its size may be over 1 % off; see the response."
     if asked.hum and not chain.circuit.differential:
         yield "The input is single-ended, so the hum adds straight to the signal."

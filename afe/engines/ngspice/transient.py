@@ -77,8 +77,8 @@ def transient(
 ) -> Iterator[Piece]:
     """`nodes` over `span`, in steps of at most `step`.
 
-    ngspice's error control shortens the steps where the circuit is fast. It is on where `drives` do not
-    set the pace: where there are none, or for a comparator's edges on a smooth signal.
+    With no `drives`, ngspice's error control shortens the steps where the circuit is fast. With some,
+    the steps stay even: it would chase a table's corners, and trip a comparator early on a retried step.
     """
     quiet = (
         CurrentSource(e.id, e.p, e.n, 0.0) if isinstance(e, NoiseSource) else e
@@ -89,17 +89,17 @@ def transient(
     saved = {node: f"v({deck.nodes[node]})" for node in (*nodes, *stores) if node != GROUND}
     coils = {coil.id: f"i(l{deck.names[coil.id]})" for coil in deck.circuit.of(Inductor)}
     tables = any(isinstance(drive, Waveform) and len(drive.time) > 100 for drive in drives)
-    controlled = not drives or (model.switches and not tables)
     fixed = [
         *_behaviour(model, deck),
         # The trapezoidal rule would ring on an amplifier's fast poles.
-        f".options method=gear reltol=1e-4 trtol={7 if controlled else 1e12}",
+        f".options method=gear reltol=1e-4 trtol={1e12 if drives else 7}",
         *(f".save {name}" for name in (*saved.values(), *coils.values())),
     ]
     steps = (span[1] - span[0]) / step
     count = math.ceil(steps / (_TABLE if tables else _PIECE))
     time_limit = max(TIME_LIMIT, steps / count * len(deck.nodes) * _SECONDS_PER_NODE_STEP)
-    for start, stop in pairwise(np.linspace(*span, count + 1).tolist()):
+    inner = span[0] + step * np.round(np.arange(1, count) * steps / count)
+    for start, stop in pairwise([span[0], *inner.tolist(), span[1]]):
         commands = [
             *fixed,
             *(_drive(deck, number, drive, start, stop) for number, drive in enumerate(drives)),
