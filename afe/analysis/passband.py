@@ -104,4 +104,12 @@ def intended(circuit: Circuit, f: Reals) -> NDArray[np.bool_]:
     # With no top to the ideal response, as in a differentiator, the amplifiers set the band.
     if ideal[-1] > 1.1 * ideal[-2] or ideal[0] > 1.1 * ideal[1] or ideal.max() < 1e-15:
         return np.ones(len(f), bool)
-    return np.asarray((f >= near[0]) & (f <= near[-1]))
+    first, last = np.searchsorted(f, near[[0, -1]])
+    # Amplifiers far from ideal can move the peak out of that span: follow it to its top.
+    real = np.abs(Solver(circuit).ac(f))
+    top = int(first + np.argmax(real[first : last + 1]))
+    while top == first > 0 and real[first - 1] > real[first]:
+        top = first = first - 1
+    while top == last < len(f) - 1 and real[last + 1] > real[last]:
+        top = last = last + 1
+    return np.asarray((f >= f[first]) & (f <= f[last]))

@@ -205,10 +205,14 @@ def _gain_resistors(gain: float, given: Mapping[str, float], context: Context) -
 
 
 class HighPass(Filter):
+    """An active high-pass filter; by default a second-order Butterworth, built as Sallen-Key."""
+
     type = "high-pass"
     high_pass = True
 
 
 class LowPass(Filter):
+    """An active low-pass filter; by default a second-order Butterworth, built as Sallen-Key."""
+
     type = "low-pass"
     high_pass = False

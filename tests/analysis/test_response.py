@@ -76,3 +76,12 @@ def test_the_peak_of_one_pole_pair(q):
     section = {"R1": 1e4, "R2": 1e4, "C1": "47n", "C2": "47n", "RF": 1e4 * (2 - 1 / q), "RG": 1e4}
     peak = (3 - 1 / q) * q / math.sqrt(1 - 1 / (4 * q**2))
     assert afe.response(afe.Design([afe.LowPass(sections=[section])])).gain == pytest.approx(peak, rel=1e-7)
+
+
+def test_a_peak_that_a_weak_amplifier_moves_far_out_is_still_the_peak():
+    # The follower's output is an inductance, which rings with the load where the RC is 20 dB down.
+    parts = {"WEAK": {"kind": "opamp", "gbw": "10kHz", "rout": "100k"}}
+    stages = [afe.RCLowPass(R="1k", C="10u"), afe.Gain(1), afe.Load(C="615n")]
+    design = afe.Design(stages, opamp="WEAK", parts=parts)
+    dense = afe.response(design, frequency=np.geomspace(150, 180, 500))
+    assert dense.gain == pytest.approx(10 ** (dense.gain_db.max() / 20), rel=1e-3)
