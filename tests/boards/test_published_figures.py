@@ -274,6 +274,6 @@ class TestAtcEmg:
         assert dip_at_output("atc-emg") < 0.005
 
 
-def test_the_sleeve_has_only_the_converters_band_and_noise():
+def test_the_sleeve_has_the_converters_band_and_noise():
     converter = afe.converter(afe.load("sleeve-emg"))
-    assert (converter.band_hz[1], converter.total_rms_v) == approx((131, 2.1e-6), rel=0.005)  # the datasheet
+    assert (converter.band_hz[1], converter.noise_rms_v) == approx((131, 2.1e-6), rel=0.005)  # the datasheet
