@@ -29,13 +29,12 @@ class Effort(NamedTuple):
     capacitor: float
 
 
-EASY, TIGHT, UTMOST = (
-    Effort(10, 0.95, 100, 330e-9),
-    Effort(3.3, 0.99, 300, 10e-6),
-    Effort(1.3, 0.995, 1000, 10e-6),
-)
+EASY = Effort(10, 0.95, 100, 330e-9)
+UTMOST = Effort(1.3, 0.995, 1000, 10e-6)  # the review will warn of the bandwidth
+EFFORTS = (EASY, Effort(3.3, 0.99, 300, 10e-6), UTMOST)
 
 
+@lru_cache(maxsize=64)
 def suited(kind: str, rails: tuple[float, float], name: str | None = None) -> list[Part]:
     """The parts of a kind that run on these rails, or just the one named; aliases are left out."""
     found: list[Part] = []

@@ -64,9 +64,8 @@ class Band:
     def _power(self) -> NDArray[np.float64]:
         """What each point of the grid adds to a noise power, in hertz."""
         widths = np.diff(self.grid)
-        return (
-            (self._size(self.spacing, self.grid) / self.peak) ** 2 * (np.r_[widths, 0] + np.r_[0, widths]) / 2
-        )
+        shares = (np.r_[widths, 0] + np.r_[0, widths]) / 2
+        return np.asarray((self._size(self.spacing, self.grid) / self.peak) ** 2 * shares)
 
     def noise_power(self, density: NDArray[np.float64]) -> float:
         """Of a power density on `grid`, between the cutoffs and referred to the input."""

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Literal
 
 import numpy as np
@@ -17,6 +17,7 @@ from afe.sizing.stock import CAPACITOR_RANGE, Stock
 from afe.synthesis.amplifiers import Effort, part_cost, room, suited
 from afe.synthesis.band import Band
 from afe.synthesis.requirements import Requirements
+from afe.units import from_db
 
 Coupling = Literal["direct", "gain capacitor", "input capacitors"]
 
@@ -39,11 +40,20 @@ class Front:
     error: float
     limit: str  # what keeps the gain from being greater
 
-    @property
+    @cached_property
     def cmrr(self) -> float:
         return self.part.at_gain(self.gain, "cmrr_min") or 0.0
 
-    @property
+    @cached_property
+    def current(self) -> float:
+        return self.part.get("iq") or math.inf
+
+    @cached_property
+    def stiffness(self) -> float:
+        """The most resistance behind REF that leaks less common mode than the part itself."""
+        return (self.part.get("ref_resistance") or math.inf) * min(self.gain * from_db(-self.cmrr), 0.01)
+
+    @cached_property
     def cost(self) -> float:
         """Capacitors recover slowly from an overload; in the leads their mismatch also lets in hum."""
         bulk = max(math.log((self.capacitor or 1e-9) / CAPACITOR_RANGE[1]), 0.0) / 2

@@ -48,13 +48,36 @@ class Backend:
         """Large enough for low noise and a small bias error, yet with a resistor that is easy to drive."""
         tau, (least, most) = 1 / (math.tau * corner), _COUPLING_RESISTANCE
         resistance = min(max(_BIAS_ERROR / (self._bias or 1e-12), least), most)
-        quiet = min(self.effort.capacitor, tau / (2 * easy_load(self.opamp)))
+        quiet = min(self.effort.capacitor, tau / (2 * self._load))
         return min(max(tau / resistance, quiet), CAPACITOR_RANGE[1])
 
     def gain_resistor(self, gain: float) -> float:
         """About the size for the smaller of RF and RG."""
-        usual = feedback_resistance(self.opamp)
-        return max(min(10 * usual / gain, usual), RESISTOR_RANGE[0])
+        return max(min(10 / gain, 1) * self._feedback, RESISTOR_RANGE[0])
+
+    @cached_property
+    def _feedback(self) -> float:
+        return feedback_resistance(self.opamp)
+
+    @cached_property
+    def _load(self) -> float:
+        return easy_load(self.opamp)
+
+    @cached_property
+    def _most_gain(self) -> float:
+        """Of one stage."""
+        product = self.opamp.get("gbw") or 0.0
+        return min(product / (self.effort.speed * self.band.high), self.effort.stage_gain)
+
+    @cached_property
+    def _couplings(self) -> dict[str, tuple[float, float]]:
+        """For each kind of slot that stops DC, about its noise power and its DC error."""
+        found, low = {}, self.band.low
+        for kind, under, spread in (("block", BELOW_BAND, 1.2), ("high-pass", 1.0, 1.8)):
+            resistance = spread * under / (math.tau * low * self.coupling_capacitor(low / under))
+            density = FOUR_KT * resistance + ((self.opamp.get("current_noise") or 0.0) * resistance) ** 2
+            found[kind] = density * low / under**2 / 2, self._bias * resistance
+        return found
 
     @cached_property
     def _bias(self) -> float:
@@ -62,16 +85,13 @@ class Backend:
         return 1.5 * (self.opamp.get("ib_max", "ib") or 0.0)
 
     @cached_property
-    def _own(self) -> tuple[float, float, float]:
-        """The op-amp's offset, its noise power in the band, and its current noise's density squared."""
-        part = self.opamp
-        noise = self.band.noise(*voltage_noise(part))
-        return part.get("vos_max", "vos") or 0.0, noise, (part.get("current_noise") or 0.0) ** 2
+    def _own(self) -> tuple[float, float]:
+        """The op-amp's offset, and its noise power in the band."""
+        return self.opamp.get("vos_max", "vos") or 0.0, self.band.noise(*voltage_noise(self.opamp))
 
     def layouts(self, gain: float) -> Iterator[tuple[Slot, ...]]:
         """The ways to give this gain, leaving aside what the filters take from each other."""
-        most = (self.opamp.get("gbw") or 0.0) / (self.effort.speed * self.band.high)
-        most = min(most, self.effort.stage_gain)
+        most = self._most_gain
         high_pass, low_pass, block = Slot("high-pass"), Slot("low-pass"), Slot("block")
         if gain == 1 and self.band.order == 1:
             yield low_pass, high_pass  # the lower impedance first
@@ -99,24 +119,22 @@ class Backend:
 
     def walk(self, layout: tuple[Slot, ...], signal: float, error: float, swing: float) -> Walk | None:
         """Follow the in-amp's peak signal and DC error down a layout; None if it passes `swing`."""
-        (offset, own_noise, current_noise), band = self._own, self.band
+        (offset, own_noise), band = self._own, self.band
         opamps, noise, gain, filters = 0, 0.0, 1.0, 0
         for kind, step in layout:
             amplifiers = {"block": 0, "gain": 1}.get(kind, (band.order + 1) // 2 * (band.order > 1))
             power = own_noise * (amplifiers if step == 1 else 1)
-            if kind in ("block", "high-pass"):
-                under = BELOW_BAND if kind == "block" else 1.0
-                capacitor = self.coupling_capacitor(band.low / under)
-                resistance = (1.2 if kind == "block" else 1.8) * under / (math.tau * band.low * capacitor)
-                power += (FOUR_KT * resistance + current_noise * resistance**2) * band.low / under**2 / 2
-                error = self._bias * resistance
+            if kind in self._couplings:
+                added, error = self._couplings[kind]
+                power += added
             elif kind == "low-pass":
-                resistance = 4 * easy_load(self.opamp) * amplifiers
+                resistance = 4 * self._load * amplifiers
                 power += band.noise(FOUR_KT * resistance)
                 error += self._bias * resistance
             if step > 1:
-                power += band.noise(FOUR_KT * self.gain_resistor(step))
-                error += self._bias * self.gain_resistor(step)
+                resistance = self.gain_resistor(step)
+                power += band.noise(FOUR_KT * resistance)
+                error += self._bias * resistance
             noise += power / gain**2
             filters += kind.endswith("pass")
             gain *= step

@@ -11,7 +11,7 @@ from typing import Any
 
 from afe.design.supply import Supply
 from afe.errors import AfeError
-from afe.synthesis.plans import plans
+from afe.synthesis.plans import SLACK, has_plan
 from afe.synthesis.requirements import Requirements, rounded
 from afe.synthesis.search import Search
 from afe.synthesis.wording import LABELS, spoken
@@ -22,6 +22,7 @@ _CHOICES = ("resistors", "capacitors", "order", "family", "inamp", "opamp")
 _PRIORITY = ("supply", "band", "adc", *_CHOICES, "amplitude", "offset", "gain", *_FIGURES)
 _PROOFS = (0, 1, 2, 4, 8, 16, 32, 64)  # the rungs tried, from the first that the estimates allow
 _STEP = 1.01
+_SLACK_RUNGS = round(math.log(SLACK, _STEP))  # the estimates are given this much benefit of the doubt
 
 
 class UnmetSpecError(AfeError):
@@ -99,7 +100,8 @@ class Refusal:
     def _nearest(self, asked: Requirements, key: str) -> list[Any]:
         """The nearest value that is met, in a list; an empty one if there is none."""
         for ladder in _ladders(asked, key):
-            start = _first(len(ladder), lambda k, rungs=ladder: any(plans(_with(asked, key, rungs[k]))))  # type: ignore[misc]
+            start = _first(ladder, lambda value: has_plan(_with(asked, key, value)))
+            start += _SLACK_RUNGS * (key in ("max_noise", "max_current"))
             for value in (ladder[start + k] for k in _PROOFS if start + k < len(ladder)):
                 if self._met(_with(asked, key, value)):
                     return [value]
@@ -110,12 +112,12 @@ def _with(asked: Requirements, key: str, value: Any) -> Requirements:
     return replace(asked, **{key: value})
 
 
-def _first(count: int, holds: Callable[[int], bool]) -> int:
-    """The first index that holds, or `count`. The far end may fail again, so this works outwards."""
+def _first(ladder: Sequence[Any], holds: Callable[[Any], bool]) -> int:
+    """The index of the first rung that holds, or the length. The far end may fail, so this works outwards."""
     start = stop = 0
-    while start < count and not holds(stop):
-        start, stop = stop + 1, min(stop + min(stop + 1, 128), count - 1)
-    return bisect_left(range(count), True, start, max(stop, start), key=holds)
+    while start < len(ladder) and not holds(ladder[stop]):
+        start, stop = stop + 1, min(stop + min(3 * stop + 3, 96), len(ladder) - 1)
+    return bisect_left(ladder, True, start, max(stop, start), key=holds)
 
 
 def _rungs(start: float, stop: float, digits: int = 3) -> list[float]:
@@ -129,16 +131,11 @@ def _ladders(asked: Requirements, key: str) -> Sequence[Sequence[Any]]:
     """Values for an argument that lead away from the one asked: a list for each direction."""
     value, (negative, positive), (low, high) = getattr(asked, key), asked.supply.rails, asked.cutoffs
     span = positive - negative
-    if key in _FIGURES:
-        figures = [plan.figures[key] for plan in plans(_with(asked, key, _LOOSEST[key]))]
-        if not figures:
-            return []
-        if key == "min_cmrr":
-            best = math.floor(10 * min(max(figures), value - 0.01))
-            return [[tenths / 10 for tenths in range(best, 0, -1)]]
-        best = max(min(figures) * 0.98, value)
-        return [_rungs(best, 3 * best)]
     match key:
+        case "max_noise" | "max_current":
+            return [_rungs(max(value, 1e-9), max(2 * value, 1e-3 if key == "max_noise" else 0.1))]
+        case "min_cmrr":
+            return [[tenths / 10 for tenths in range(math.floor(10 * value - 0.01), 599, -1)]]
         case "gain":
             most = span / (asked.amplitude or asked.usual.least_amplitude)
             return [
@@ -166,9 +163,6 @@ def _ladders(asked: Requirements, key: str) -> Sequence[Sequence[Any]]:
         case "resistors" | "capacitors":
             return [[series] for series in ("E24", "E48", "E96")] if key == "resistors" else [["E12"]]
     return [[None]]
-
-
-_LOOSEST = {"max_noise": 1.0, "min_cmrr": 0.0, "max_current": 1.0}
 
 
 def _phrase(key: str, value: Any) -> str:

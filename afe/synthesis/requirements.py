@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from afe.design.source import ELECTRODES
@@ -94,7 +95,7 @@ class Requirements(Table):
     def electrode_offset(self) -> float:
         return self.usual.offset if self.offset is None else abs(self.offset)
 
-    @property
+    @cached_property
     def noise_aim(self) -> float:
         """The limit, or else the usual one, which grows with a band wider than the usual."""
         (low, high), (usual_low, usual_high) = self.cutoffs, self.usual.band
