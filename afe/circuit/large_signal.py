@@ -111,12 +111,18 @@ def large_signal(circuit: Circuit, ideal_bandwidth: float, lag: float, delays: b
         watched += own
         for id in (device.id + inner for inner in _INNER):
             if isinstance(gm := by_id.get(f"{id}.gm"), VCCS):
-                clamps += _clamps(gm, by_id[f"{id}.drive"], own)
+                clamps += _clamps(gm, by_id[f"{id}.drive"], list(map(_reachable, own)))
                 if (rate := device.part.get("slew")) and device.out in by_id[f"{id}.drive"].nodes[:2]:
                     slews.append(
                         Slew(device, integrator(id), gm.plus, gm.minus, rate * by_id[f"{id}.pole"].value)
                     )
     return LargeSignal(linear, tuple(watched), tuple(clamps), tuple(slews), switches)
+
+
+def _reachable(limit: Limit) -> Limit:
+    """On a supply too small for the part, its limits cross; the node is then held between them."""
+    middle = (limit.low + limit.high) / 2
+    return replace(limit, low=middle, high=middle) if limit.low > limit.high else limit
 
 
 def _clamps(gm: VCCS, drive: Primitive, own: list[Limit]) -> Iterator[Clamp]:

@@ -22,6 +22,7 @@ _CYCLES, _LEAST_CYCLES = 10, 2
 _GAIN_ERROR = 2e-3
 _RESIDUE = 1e-3  # of the output, left of its start-up
 _FAST_RECORDING = 20e3  # samples a second; no biopotential needs steps between these
+_LONG_RECORDING = 30_000  # samples
 _GROWTH = math.log(1e4)  # from a kick to the rails
 
 
@@ -106,7 +107,7 @@ def tone_lead(poles: Sequence[Pole], frequency: float, depth: float = 1.0) -> fl
 
 
 def recording_step(rate: float, samples: int) -> float:
-    least = 1 if rate >= _FAST_RECORDING else LEAST_STEPS_PER_SAMPLE
+    least = 1 if rate >= _FAST_RECORDING else LEAST_STEPS_PER_SAMPLE * (1 if samples > _LONG_RECORDING else 2)
     return 1 / rate / min(max(_RECORD_POINTS // samples, least), 16)
 
 

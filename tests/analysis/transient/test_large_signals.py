@@ -137,6 +137,13 @@ def test_an_unstable_filter_oscillates_at_its_corner(opamp):
     assert "unstable" in run.notes[0]
 
 
+def test_a_part_on_too_small_a_supply_passes_nothing():
+    # The LM348 needs 3 V to each rail.
+    run = afe.simulate(afe.Design([afe.Gain(gain=10)], opamp="LM348", supply=SINGLE), power_up=True)
+    assert span(run) == pytest.approx([2.5, 2.5], abs=1e-3)
+    assert (run.output.clipped, run.power_up.latched) == (True, None)
+
+
 def test_swapped_inputs_end_at_a_rail():
     run = afe.simulate(afe.Design([afe.Netlist(text="R1 in a 1k\nR2 a out 10k\nX1 a ref out ideal")]))
     assert np.abs(span(run)) == pytest.approx(9, abs=1e-3)
