@@ -74,7 +74,7 @@ def converter(design: Design) -> Converter | None:
     circuit = replace(design, stages=design.run(None, adc.name), bench=(), measured=(), waivers=()).circuit()
     require_stable(circuit)
     solver, analog, part = Solver(circuit), passband(circuit), adc.find_part(design.library)
-    passes = _decimation_filter(adc, part)
+    passes = decimation_filter(adc, part)
     band = (
         _filtered(lambda f: np.abs(solver.ac(f)) * passes(f), analog, adc.rate)
         if passes and adc.rate
@@ -112,7 +112,7 @@ def converter(design: Design) -> Converter | None:
     )
 
 
-def _decimation_filter(adc: ADC, part: Part) -> Callable[[Reals], Reals] | None:
+def decimation_filter(adc: ADC, part: Part) -> Callable[[Reals], Reals] | None:
     """The size of a sigma-delta's sinc response against frequency."""
     order, rate = part.get("sinc_order"), adc.rate
     if not (order and rate):

@@ -14,6 +14,7 @@ from afe.tables import (
     MaybeNumbers,
     MaybeRange,
     MaybeText,
+    choice,
     entries,
     flag,
     interval,
@@ -43,7 +44,7 @@ class Bench(Setup):
     """A `file` with the options of `afe bench`, or the points themselves. `band` limits the comparison.
 
     The points are `frequency_hz` with one of `gain_db`, `noise_v_rthz` and `cmrr_db`; or, for a
-    capture, `channels` and `rate`.
+    capture, `channels` and `rate`. `referred` says whether a noise spectrum is the output's or the input's.
     """
 
     file: Key[str | PathLike[str] | None, str | None] = Key(_parse_path)
@@ -53,6 +54,7 @@ class Bench(Setup):
     invert: Key[bool, bool] = flag()
     rate: MaybeNumber = number("Hz")
     band: MaybeRange = interval("Hz", "non-negative")
+    referred: Key[str, str] = choice(("output", "input"), "output")
     frequency_hz: MaybeNumbers = numbers("Hz")
     gain_db: MaybeNumbers = numbers("dB", "any")
     phase_deg: MaybeNumbers = numbers("", "any")

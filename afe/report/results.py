@@ -25,6 +25,7 @@ from afe.analysis.spice import SpiceCheck
 from afe.analysis.step import GroupDelay, StepResponse, group_delay, step_response
 from afe.analysis.tolerance import Band, Tolerance
 from afe.bench.compare import Comparison, compare
+from afe.bench.diagnose import Diagnosis
 from afe.bench.measured import Agreement, compare_measured
 from afe.design.design import Design
 from afe.display import Summarised
@@ -54,6 +55,7 @@ class Results(Summarised):
     """Each analysis's result, under its JSON key. One is None where the circuit has no such figures.
 
     `spice`, `symbolic`, `tolerance` and `tolerance_band` are None from `check`: only a report has them.
+    So it is with `diagnoses`, one for each bench sweep that is out of tolerance.
     """
 
     design: Design
@@ -81,6 +83,7 @@ class Results(Summarised):
     symbolic: "SymbolicCheck | None" = None
     tolerance: Tolerance | None = None
     tolerance_band: Band | None = None
+    diagnoses: tuple[Diagnosis, ...] = ()
 
     @property
     def components(self) -> dict[str, float]:

@@ -41,7 +41,10 @@ def evidence(results: "Results") -> Iterator[tuple[str, str]]:
     for curve in results.bench:
         rms, most = (shown(error, "dB", 2) for error in (curve.rms_error_db, curve.max_error_db))
         error = "" if curve.rms_error_db is None else f", {rms} rms from the model and {most} at most"
-        yield "Bench", f"{curve.label}: {counted(curve.points, 'point')}{error}"
+        verdict = f": {curve.verdict}" if curve.verdict else ""
+        yield "Bench", f"{curve.label}: {counted(curve.points, 'point')}{error}{verdict}"
+    for found in results.diagnoses:
+        yield "Diagnosis", f"{found.label}: {found.message}"
     if judged := [each for each in results.measured if each.agrees is not None]:
         agreeing = sum(each.agrees is True for each in judged)
         others = "; ".join(

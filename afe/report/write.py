@@ -1,7 +1,7 @@
 """The main job: a design's report, as a folder of five files."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -11,11 +11,13 @@ import numpy as np
 from afe.analysis.schmitt import triggers
 from afe.analysis.spice import netlist, spice_check
 from afe.analysis.tolerance import tolerance, tolerance_band
+from afe.bench.compare import OUTSIDE, SweepComparison
+from afe.bench.diagnose import Diagnosis, diagnose_curve
 from afe.bench.embed import embedded
 from afe.design.design import Design
 from afe.design.file import dumps
 from afe.display import to_json
-from afe.errors import AfeWarning, NgspiceMissingError
+from afe.errors import AfeWarning, InputError, NgspiceMissingError
 from afe.report.bom import bill, to_csv
 from afe.report.folder import RESULTS, fingerprint, require_apart, write_folder
 from afe.report.page import render
@@ -56,6 +58,7 @@ def write_report(
 
 def _in_full(results: Results) -> Results:
     """With the other two engines and the tolerances, which `check` leaves out."""
+    results = replace(results, diagnoses=tuple(_diagnoses(results)))
     design, built = results.design, results.response
     if built is None:
         return replace(results, symbolic=symbolic_check(design))
@@ -73,3 +76,12 @@ def _in_full(results: Results) -> Results:
         tolerance=existing(tolerance, design),
         tolerance_band=existing(tolerance_band, design, f),
     )
+
+
+def _diagnoses(results: Results) -> Iterator[Diagnosis]:
+    for curve in results.bench:
+        if isinstance(curve, SweepComparison) and curve.verdict == OUTSIDE:
+            try:
+                yield diagnose_curve(results.design, curve)
+            except InputError as error:  # too many parts
+                warnings.warn(f"{curve.label}: {error}", AfeWarning, stacklevel=4)

@@ -93,7 +93,11 @@ def saved(page, figure, kind):
 
 def test_every_section_plot_and_schematic_is_there(visit, board):
     page = visit(board)
-    assert page.locator("section").evaluate_all("all => all.map(s => s.id)") == list(SECTIONS)
+    assert page.locator("section").evaluate_all("all => all.map(s => s.id)") == [
+        name
+        for name in SECTIONS
+        if name != "diagnosis"  # its bench curve agrees
+    ]
     assert page.locator("#schematic svg").count() == len(drawings(afe.load("wireless-emg")))
     for section in ("response", "bench", "noise", "cmrr", "headroom", "tolerance"):
         assert page.locator(f"#{section} figure.chart").count(), section
@@ -217,4 +221,6 @@ def test_limits_and_bench_data_get_their_verdicts(visit, low_pass):
     assert page.locator(".card .tag").all_inner_texts() == ["not met", "met"]
     assert "error, waived" in page.inner_text("#findings")
     assert "can account for 2 of the 3" in page.inner_text("#bench")
+    assert "unexplained" in page.inner_text("#diagnosis")  # no one value moves the last point alone
+    assert HOSTILE.split("\n")[0] in page.text_content("#diagnosis h3")
     assert page.locator("#bench td .tag").all_inner_texts() == ["no"]

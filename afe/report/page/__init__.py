@@ -26,6 +26,7 @@ SECTIONS = (
     "stages",
     "response",
     "bench",
+    "diagnosis",
     "noise",
     "cmrr",
     "mains",

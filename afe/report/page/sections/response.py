@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from afe.analysis.response import response
-from afe.bench.compare import Comparison
+from afe.bench.compare import Comparison, SweepComparison
 from afe.design.design import Design
 from afe.report.charts import timing
 from afe.report.charts.bode import bode
@@ -22,7 +22,7 @@ def content(results: Results) -> dict[str, Any] | None:
         built = response(design, frequency=np.union1d(built.frequency_hz, nulls))
     chart = bode(
         built,
-        [found.measured for found in results.bench if _is_whole_chain(design, found)],
+        [c.measured for c in results.bench if isinstance(c, SweepComparison) and _is_whole_chain(design, c)],
         ideal=existing(response, design, frequency=built.frequency_hz, ideal=True),
         spice=results.spice.sweep if results.spice else None,
         band=results.tolerance_band,
