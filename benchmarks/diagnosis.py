@@ -9,6 +9,7 @@ the table of docs/bench.md, and fails under 90 % found or at 5 % accused.
 import sys
 import time
 from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
@@ -114,15 +115,19 @@ def row(label, counts):
 def main(count=10, *names):
     print("| | True part in group 1 | Mean size of group 1 | Healthy accused | Time |\n|---|---|---|---|---|")
     by_sweep = {label: Counter() for label in SWEEPS}
-    for number, (name, design, span) in enumerate(designs()):
-        if names and not name.startswith(names):
-            continue
-        total = Counter()
-        for way, (label, sweep) in enumerate(SWEEPS.items()):
-            counts = tally(design, span, *sweep, int(count), [number, way])
-            total.update(counts)
-            by_sweep[label].update(counts)
-        row(name, total)
+    with ProcessPoolExecutor() as pool:
+        jobs = {
+            name: [
+                pool.submit(tally, design, span, *way, int(count), [n, k])
+                for k, way in enumerate(SWEEPS.values())
+            ]
+            for n, (name, design, span) in enumerate(designs())
+            if not names or name.startswith(names)
+        }
+        for name, ways in jobs.items():
+            for counts, job in zip(by_sweep.values(), ways, strict=True):
+                counts.update(job.result())
+            row(name, sum((job.result() for job in ways), Counter()))
     for label, counts in by_sweep.items():
         row(f"All: {label}", counts)
     return any(

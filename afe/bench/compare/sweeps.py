@@ -15,9 +15,10 @@ from afe.bench.meter import ACCURACY_DB, ACCURACY_DEG, DEGREES, Flags, Meter, es
 from afe.bench.setups import OnBench
 from afe.design.setup import Setup
 from afe.engines.numeric import Reals
-from afe.errors import CircuitError
+from afe.errors import CircuitError, InputError
 
 BEYOND = 2.0  # the model goes this far past the measured frequencies
+_ABSURD_DB = 1000.0
 _GRID, _MOST_EXACT = 120, 600  # with more points than this, the band between the grid's is interpolated
 
 
@@ -73,6 +74,10 @@ def compare_sweep(
     run: OnBench, entry: Setup, label: str, measured: Sweep, limits: Limits | None
 ) -> SweepComparison:
     compared = selected(measured, in_band(measured.frequency_hz, limits))
+    if (furthest := float(np.abs(compared.gain_db).max())) > _ABSURD_DB:
+        raise InputError(
+            f"{furthest:g} dB is no circuit's gain. If it is a ratio, call it gain in --columns."
+        )
     f, shown = compared.frequency_hz, measured.frequency_hz[measured.frequency_hz > 0]
     bare = SweepComparison(label=label, entry=entry, frequency_hz=f, measured=measured, compared=compared)
     grid = np.geomspace(shown[0] / BEYOND, shown[-1] * BEYOND, _GRID)

@@ -31,9 +31,9 @@ class Search:
         """The difference in cost that is as telling as `chi_squared` would be with a known, white noise."""
         rows = int(np.count_nonzero(self.best.residuals))
         freedom = max(rows - 4, 0) + 4
-        # What the best fit leaves over the noise is smooth, so its points do not count one by one.
+        # What the best fit leaves well over the noise is smooth, so its points do not count one by one.
         excess = max(self.best.misfit / max(rows, 1), 1.0)
-        return freedom * math.expm1(chi_squared / freedom) * excess * min(excess**2, max(rows / 8, 1))
+        return freedom * math.expm1(chi_squared / freedom) * excess * max(min((excess / 2) ** 2, rows / 8), 1)
 
 
 def search(board: Board, measured: Sweep) -> Search:

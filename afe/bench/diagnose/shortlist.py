@@ -1,7 +1,7 @@
 """A quick look at every fault on the nominal board, to find those that are worth a full fit."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations
 
@@ -44,7 +44,14 @@ def shortlist(board: Board, evidence: Evidence) -> list[Hypothesis]:
     """The likeliest first."""
     judge = _Judge(board, evidence)
     with np.errstate(all="ignore"):
-        scored = [*_one_part(board, judge), *_swaps(board, judge)]
+        scans = {
+            id: judge(level(board.ports.with_one(board.ids.index(id), np.exp(_SIZES)))) for id in board.parts
+        }
+        felt = [
+            id for id, scores in scans.items() if np.ptp(scores) > 0.1
+        ]  # the rest have no say in this sweep
+        scored = [pair for id in felt for pair in _one_part(board, id, scans[id])]
+        scored += _swaps(board, felt, judge)
     scored += [
         (float(judge(slip.sketch())), slip) for slip in slips(board, evidence.measured.phase_deg is not None)
     ]
@@ -57,29 +64,24 @@ def shortlist(board: Board, evidence: Evidence) -> list[Hypothesis]:
     return [*kept, *_clipping(board, judge)]
 
 
-def _one_part(board: Board, judge: _Judge) -> Scored:
-    for part in board.parts:
-        scores = judge(level(board.ports.with_one(board.ids.index(part), np.exp(_SIZES))))
-        if np.ptp(scores) < 1e-3:  # the part has no say in this sweep
-            continue
-        padded = np.r_[np.inf, scores, np.inf]
-        dips = np.flatnonzero((scores < padded[:-2]) & (scores <= padded[2:]))
-        # Without phase, an unstable value fits as well as its stable mirror image; so keep two.
-        for k in sorted(map(int, dips), key=lambda k: scores[k])[:2]:
-            # Where the score levels off, the fit needs a start that still has a slope.
-            while abs(_SIZES[k]) > 1 and scores[k - int(np.sign(_SIZES[k]))] < scores[k] + 0.05:
-                k -= int(np.sign(_SIZES[k]))
-            yield float(scores[k]), WrongValue(board, part, size=float(_SIZES[k]))
-        for k in (0, -1):
-            yield float(scores[k]), Broken(board, part, size=float(_SIZES[k]))
+def _one_part(board: Board, part: str, scores: Reals) -> Scored:
+    padded = np.r_[np.inf, scores, np.inf]
+    dips = np.flatnonzero((scores < padded[:-2]) & (scores <= padded[2:]))
+    # Without phase, an unstable value fits as well as its stable mirror image; so keep two.
+    for k in sorted(map(int, dips), key=lambda k: scores[k])[:2]:
+        # Where the score levels off, the fit needs a start that still has a slope.
+        while abs(_SIZES[k]) > 1 and scores[k - int(np.sign(_SIZES[k]))] < scores[k] + 0.05:
+            k -= int(np.sign(_SIZES[k]))
+        yield float(scores[k]), WrongValue(board, part, size=float(_SIZES[k]))
+    for k in (0, -1):
+        yield float(scores[k]), Broken(board, part, size=float(_SIZES[k]))
 
 
-def _swaps(board: Board, judge: _Judge) -> Scored:
-    design = board.run.design
-    parts = design.passives
+def _swaps(board: Board, ids: Sequence[str], judge: _Judge) -> Scored:
+    parts = board.run.design.passives
     pairs = [
         (a, b)
-        for a, b in combinations(board.parts, 2)
+        for a, b in combinations(ids, 2)
         if parts[a].unit == parts[b].unit and abs(math.log(parts[a].value / parts[b].value)) > 0.05
     ]
     if pairs:
