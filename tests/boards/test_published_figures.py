@@ -265,6 +265,20 @@ class TestAtcEmg:
         trigger = 1.25 / (afe.load("atc-emg").components["schmitt.R2"] / 1e6)
         assert power.current_a * 1e6 == approx(quiescent + trigger, abs=0.05)
 
+    @pytest.mark.parametrize(("current", "days"), [("7.98mA", 13.6), ("5.58mA", 19.4), ("5.07mA", 21.4)])
+    def test_the_whole_systems_battery_life(self, current, days):
+        system = afe.Design(
+            [afe.Gain(1)],
+            supply=afe.Supply(3.3, battery="2.6Ah"),
+            opamp="system",
+            parts={"system": {"kind": "opamp", "iq": current}},
+        )
+        assert afe.power(system).battery_life_s / 86400 == approx(days, abs=0.05)
+
+    def test_the_protection_resistors_pass_under_10_ma_at_100_v(self):
+        design = afe.load("atc-emg")
+        assert (100 - design.supply.positive) / design.components["protection.RS.p"] == approx(9.75e-3)
+
     def test_a_supply_dip_reaches_the_signal_only_through_the_divider(self):
         def dip_at_output(board):
             design = afe.load(board)
