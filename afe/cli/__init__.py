@@ -3,13 +3,12 @@
 import io
 import sys
 import warnings
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
 import afe
+from afe.cli import bench, boards, check, design, diagnose, netlist, parts, report, simulate, size, tolerance
 from afe.cli.common import BAD_INPUT, warn
 from afe.errors import AfeError, AfeWarning
 
@@ -19,13 +18,20 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _name in "report check netlist size design tolerance bench diagnose simulate boards parts".split():  # noqa: SIM905
-    if find_spec(f"afe.cli.{_name}"):
-        _command = getattr(import_module(f"afe.cli.{_name}"), _name)
-        if isinstance(_command, typer.Typer):
-            app.add_typer(_command, name=_name)
-        else:
-            app.command(_name)(_command)
+for _command in (
+    report.report,
+    check.check,
+    design.design,
+    tolerance.tolerance,
+    bench.bench,
+    diagnose.diagnose,
+    simulate.simulate,
+    netlist.netlist,
+    boards.boards,
+    parts.parts,
+):
+    app.command()(_command)
+app.add_typer(size.size, name="size")
 
 
 def _print_version(asked: bool) -> None:
