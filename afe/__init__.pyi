@@ -11,7 +11,9 @@ from .analysis.noise import noise as noise
 from .analysis.notch import notch_depth as notch_depth
 from .analysis.power import power as power
 from .analysis.psrr import psrr as psrr
+from .analysis.regulators import regulators as regulators
 from .analysis.response import response as response
+from .analysis.sections import sections as sections
 from .analysis.spice import netlist as netlist
 from .analysis.spice import spice_check as spice_check
 from .analysis.spice import to_pyspice as to_pyspice
