@@ -1,6 +1,7 @@
 """How well a sweep was measured, judged from the sweep itself: its scatter, and the instrument's floor."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -58,7 +59,7 @@ def estimate_meter(measured: Sweep, model: Sweep) -> Meter:
     if _only_noise(measured.gain_db):
         return Meter(_GAIN.assumed, _PHASE.assumed, np.full(len(size), 1.5 * math.sqrt(np.mean(size**2))))
     rough, at = _roughness(measured.gain_db - model.gain_db)
-    floor = np.maximum(_level_tails(measured, model), _added_noise(rough, size[at], size.max()))
+    floor = np.maximum(_crosstalk(measured, model), _added_noise(rough, size[at], size.max()))
     blur = (floor / size)[at]
     gain = _scatter(
         rough[DB * blur <= max(0.05, DB * np.quantile(blur, 0.3))] if len(rough) else rough, _GAIN
@@ -109,26 +110,42 @@ def _added_noise(rough: Reals, size: Reals, top: float) -> float:
     return 1.5 * float(floors[np.argmin(misfit)]) if misfit[0] - misfit.min() > 20 else 0.0
 
 
-def _level_tails(measured: Sweep, model: Sweep) -> Reals:
-    """The floor on each side of the top, where the sweep stops falling and the model goes on down."""
-    floor, top = np.zeros(len(measured.gain_db)), int(np.argmax(measured.gain_db))
-    for side in (np.arange(top, -1, -1), np.arange(top, len(floor))):
-        gain, decades = (
-            measured.gain_db[side],
-            np.abs(np.log10(measured.frequency_hz[side] / measured.frequency_hz[top])),
-        )
-        deep = int(np.flatnonzero(gain > gain[0] - _FLOOR_DEPTH_DB)[-1]) + 1
-        starts = range(deep, len(side) - 2, max(len(side) // 100, 1))
-        start = next((k for k in starts if _slope(decades[k:], gain[k:]) > -_FLAT_DB_PER_DECADE), None)
-        if start is None:
-            continue
-        above = (gain - model.gain_db[side])[start:]
-        if np.median(above[len(above) // 2 :]) > _ABOVE_MODEL_DB:
-            level = np.full(len(side), np.median(gain[start:]))
-            lowest = start + int(np.argmin(gain[start:]))  # past it, crosstalk may rise again
-            level[lowest:] = np.maximum(level, gain)[lowest:]
-            floor[side] = 10 ** (level / 20)
+def _crosstalk(measured: Sweep, model: Sweep) -> Reals:
+    """The floor that shows at either end of the sweep. It holds at every point, and may rise at the end."""
+    size, top = 10 ** (measured.gain_db / 20), int(np.argmax(measured.gain_db))
+    turn = (
+        0.0 if measured.phase_deg is None or model.phase_deg is None else model.phase_deg - measured.phase_deg
+    )
+    added = decibels(size - 10 ** (model.gain_db / 20) * np.exp(1j * turn / DEGREES))
+    floor = np.zeros(len(size))
+    for side in (np.arange(top, -1, -1), np.arange(top, len(size))):
+        deep = side[np.flatnonzero(size[side] > size[top] * 10 ** (-_FLOOR_DEPTH_DB / 20))[-1] + 1 :]
+        gain, modelled = measured.gain_db[deep], model.gain_db[deep]
+        decades = np.abs(np.log10(measured.frequency_hz[deep] / measured.frequency_hz[top]))
+        if levels := [*_level_tail(decades, gain, modelled), *_steady_leak(added[deep], modelled)]:
+            floor = np.maximum(floor, 10 ** (min(max(levels), gain.max()) / 20))
+            rising = deep[np.argmin(gain) :]
+            floor[rising] = np.maximum(floor, size)[rising]
     return floor
+
+
+def _level_tail(decades: Reals, gain: Reals, modelled: Reals) -> Iterator[float]:
+    """The level at which the sweep stops falling, if the model goes on down."""
+    starts = range(0, len(gain) - 2, max(len(gain) // 100, 1))
+    start = next((k for k in starts if _slope(decades[k:], gain[k:]) > -_FLAT_DB_PER_DECADE), None)
+    if start is not None and np.median((gain - modelled)[(start + len(gain)) // 2 :]) > _ABOVE_MODEL_DB:
+        yield float(np.median(gain[start:]))
+
+
+def _steady_leak(added: Reals, modelled: Reals) -> Iterator[float]:
+    """What is added to the model where it rivals the signal, if it stays as the signal falls.
+
+    A wrong part's error falls with the signal. This finds a floor that the sweep only just reaches.
+    """
+    start = np.flatnonzero(np.r_[True, added < modelled - 10])[-1]
+    added, modelled = added[start:], modelled[start:]
+    if len(added) >= 3 and modelled[0] - modelled[-1] > 8 and _slope(modelled, added) < 0.35:
+        yield float(np.median(added))
 
 
 def _slope(x: Reals, y: Reals) -> float:

@@ -188,6 +188,15 @@ def test_a_floor_and_a_typing_slip_neither_hide_a_fault_nor_make_one(changes, su
     assert "Left out" in str(found)
 
 
+@pytest.mark.parametrize("leak", [0.02, -0.02, 0.02j, 0.05])
+def test_crosstalk_that_the_sweep_only_just_reaches_is_a_floor(leak):
+    healthy = afe.diagnose(DESIGN, metered(board() + leak))
+    assert healthy.verdict == healthy.comparison.verdict == "within-tolerance"
+    assert list(first_group(afe.diagnose(DESIGN, metered(board({"low-pass.1.C2": 150e-9}) + leak)))) == [
+        "low-pass.1.C2"
+    ]
+
+
 def test_gain_alone_never_gives_the_unstable_mirror_image():
     # With equal parts, Q = 1/(3 − K): a gain of 2.5 and one of 3.5 give one shape.
     section = {"R1": "10k", "R2": "10k", "C1": "10n", "C2": "10n", "RF": "5k", "RG": "10k"}
