@@ -110,6 +110,15 @@ def test_a_spectrum_against_johnsons_formula(excess, verdict):
     assert (found.points, found.verdict, found.mains) == (1000, verdict, ())
 
 
+def test_a_resonance_at_the_mains_frequency_is_no_mains_line():
+    design = afe.Design([afe.Netlist(text="R1 in a 100\nL1 a out 10\nC1 out ref 704n")])  # 60 Hz, Q = 38
+    f = np.geomspace(6, 600, 41)
+    s = 2j * np.pi * f
+    density = math.sqrt(FOUR_KT * 100) / np.abs(1 + s * 100 * 704e-9 + s * s * 10 * 704e-9)
+    found = one(design, afe.Bench(frequency_hz=list(f), noise_v_rthz=list(density), band=[6, 600]))
+    assert (found.mains, found.verdict) == ((), "within-tolerance")
+
+
 def test_a_spectrum_is_the_outputs_unless_its_entry_says_otherwise():
     entry = afe.Bench(frequency_hz=list(F), noise_v_rthz=[WHITE] * len(F))
     with pytest.warns(afe.AfeWarning, match='referred = "input"'):

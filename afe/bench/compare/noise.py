@@ -114,7 +114,7 @@ class _Budget:
             notes.append(
                 f"The data do not cover {span_text(self.band)}; both rms figures are over {span_text(band)}."
             )
-        clean, lines = without_mains(measured)
+        clean, lines = without_mains(measured, model)
         rms, predicted = clean.rms(band) / self.gain, Spectrum(f, model).rms(band) / self.gain
         mains = tuple(
             (line, level / self.gain) for line, level in lines.items() if band[0] <= line <= band[1]
@@ -180,12 +180,19 @@ def compare_shorted(
         budget = None
     band = budget.band if budget else limits or (0.0, math.inf)
     spectrum = welch(samples, rate, band[0] or 1e-9)
-    f, clean = spectrum.frequency_hz, without_mains(spectrum)[0]
+    f = spectrum.frequency_hz
     if not spectrum.widths(band).any():
         raise InputError(
             f"the capture resolves {span_text(f)}, and the noise band is {span_text(band)}. "
             "Record for longer or at a higher rate, or give this [[bench]] a band."
         )
+    model = np.zeros(len(f))
+    if budget and adc and (unit_of(capture, name) != "V" or math.isclose(rate, adc.rate or 0, rel_tol=0.005)):
+        model = budget.converted(f, adc, rate)
+        notes.append(f"The budget includes the noise, filter and aliasing of {adc.name}.")
+    elif budget:
+        model = budget.power(f)
+    clean = without_mains(spectrum, model)[0]
     top = int(np.argmax(clean.power))
     if (
         top > LOBE
@@ -195,12 +202,6 @@ def compare_shorted(
         notes.append(
             f"Nearly all of it is a tone at {format_value(f[top], 'Hz')}; for a gain, capture the input too."
         )
-    model = np.zeros(len(f))
-    if budget and adc and (unit_of(capture, name) != "V" or math.isclose(rate, adc.rate or 0, rel_tol=0.005)):
-        model = budget.converted(f, adc, rate)
-        notes.append(f"The budget includes the noise, filter and aliasing of {adc.name}.")
-    elif budget:
-        model = budget.power(f)
     points, power, modelled = averaged(clean, band, model)
     found = NoiseComparison(
         label=label,

@@ -13,6 +13,7 @@ LOBE = 4  # bins each side of a tone, with a Blackman-Harris window
 _FEWEST_SAMPLES = 256
 _MAINS = (50.0, 60.0)
 _HARMONICS = 40
+_STANDS_OUT = 6.0  # in power, over the bins on each side
 _DRIFT = 0.004  # of the mains frequency
 
 
@@ -48,33 +49,36 @@ def welch(volts: Reals, rate: float, lowest_hz: float) -> Spectrum:
     return Spectrum(f[LOBE - 1 : -1], power[LOBE - 1 : -1])
 
 
-def without_mains(spectrum: Spectrum) -> tuple[Spectrum, dict[float, float]]:
-    """The spectrum with lines at multiples of 50 Hz and 60 Hz bridged over, and each line's rms."""
+def without_mains(spectrum: Spectrum, model: Reals) -> tuple[Spectrum, dict[float, float]]:
+    """The spectrum with lines at multiples of 50 Hz and 60 Hz bridged over, and each line's rms.
+
+    A peak that the `model` power has too is the circuit's own, and stays.
+    """
     f, power, widths = spectrum.frequency_hz, spectrum.power.copy(), np.diff(spectrum.edges)
+    shape = model if model.all() else np.ones(len(f))
     lines = {}
     for line in sorted({mains * k for mains in _MAINS for k in range(1, _HARMONICS + 1)}):
-        if not f[0] < line < f[-1] or len(f) < 8:
+        if not f[0] < line < f[-1]:
             continue
-        nearest = int(np.argmin(np.abs(f - line)))
-        near = np.union1d(np.flatnonzero(np.abs(f - line) <= _DRIFT * line), nearest).astype(int)
-        top = int(near[np.argmax(power[near])])
-        if power[top] < power[max(top - 2, 0) : top + 3].max() / 2:  # the skirt of another line
-            continue
-        reach = LOBE + len(near) // 2
-        under, over = (
-            power[max(top - 4 * reach, 0) : max(top - reach, 0)],
-            power[top + reach + 1 : top + 4 * reach + 1],
+        near = np.union1d(np.flatnonzero(np.abs(f - line) <= _DRIFT * line), np.argmin(np.abs(f - line)))
+        top, reach = int(near[np.argmax(power[near])]), LOBE + len(near) // 2
+        hit = slice(max(top - reach, 0), top + reach + 1)
+        sides = (
+            np.arange(max(top - 4 * reach, 0), hit.start),
+            np.arange(hit.stop, min(top + 4 * reach, len(f))),
         )
-        if not (len(under) and len(over)):
+        beside = [side for side in sides if len(side)]
+        if not beside or power[top] < power[max(top - 2, 0) : top + 3].max() / 2:  # another line's skirt
             continue
-        # A line stands over both sides, which a filter's slope or corner does not.
-        sides = [float(np.median(side)) for side in (under, over)]
-        if power[top] < 6 * max(sides):
-            continue
-        hit = np.arange(top - reach, top + reach + 1)
-        ground = np.geomspace(sides[0] + 1e-300, sides[1] + 1e-300, 3 * len(hit))[len(hit) : 2 * len(hit)]
-        lines[line] = math.sqrt(max(widths[hit] @ (power[hit] - ground), 0.0))
-        power[hit] = ground
+        excess = power / shape
+        if all(
+            curve[top] > _STANDS_OUT * np.median(curve[side]) for curve in (power, excess) for side in beside
+        ):
+            ground = np.minimum(
+                np.mean([np.median(excess[side]) for side in beside]) * shape[hit], power[top]
+            )
+            lines[line] = math.sqrt(max(float(widths[hit] @ (power[hit] - ground)), 0.0))
+            power[hit] = ground
     return Spectrum(f, power), lines
 
 

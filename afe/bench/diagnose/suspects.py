@@ -15,7 +15,7 @@ from afe.units import format_value
 
 ALIKE = 9.0  # in χ²: three standard deviations
 _FREE = 4.0  # what a fitted size must gain, in χ², over a fault that has none
-_FURTHER = 5  # suspects listed past the first group
+_FURTHER = 3  # suspects listed past the first group
 _DECADES = {1: "ten", 2: "a hundred", 3: "a thousand"}
 
 
