@@ -11,7 +11,7 @@ from afe.sizing.prototypes import cascade_response, prototype
 from afe.synthesis.requirements import Requirements
 
 RIPPLE = 0.5  # dB, of a Chebyshev filter
-_LEAST_SPACING = 1.04  # of the low-pass's cutoff over the high-pass's; under 1 they would be crossed
+_LEAST_SPACING = 1.6  # to the power of the order; any closer, and the band narrows no further
 _ORDERS = (2, 4, 6, 8)
 
 
@@ -50,6 +50,10 @@ class Band:
         return least
 
     @property
+    def possible(self) -> bool:
+        return self.spacing**self.order >= _LEAST_SPACING
+
+    @property
     def corners(self) -> tuple[float, float]:
         """The high-pass's own cutoff, and the low-pass's."""
         centre, half = math.sqrt(self.low * self.high), math.sqrt(self.spacing)
@@ -86,7 +90,7 @@ def bands(asked: Requirements) -> tuple[Band, ...]:
     families = [asked.family] if asked.family else ["butterworth", "chebyshev"]
     orders = [asked.order] if asked.order else _ORDERS
     choices = (Band(family, order, *asked.cutoffs) for family in families for order in orders)
-    found = [next((band for band in choices if band.spacing >= _LEAST_SPACING), None)]
+    found = [next((band for band in choices if band.possible), None)]
     if not (asked.order or asked.family):
         found.append(Band("butterworth", 1, *asked.cutoffs))
-    return tuple(band for band in found if band and band.spacing >= _LEAST_SPACING)
+    return tuple(band for band in found if band and band.possible)

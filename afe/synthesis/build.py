@@ -27,6 +27,7 @@ from afe.synthesis.plans import Plan
 from afe.synthesis.requirements import Requirements
 
 _CLOSE = 0.004  # a miss under this is lost in the parts' tolerance
+_HOPELESS = 0.06  # a miss over this that moves no value is not the stock's rounding
 _ROUNDS = 10
 _RF_CAPACITOR = 100e-12  # any more would load the electrodes
 _RF_MARGIN = 20.0  # the least ratio of the RF filter's corner to the high cutoff
@@ -50,7 +51,10 @@ def trimmed(asked: Requirements, plan: Plan) -> tuple[Design, float]:
             for got, aim in zip((found.gain, found.low, found.high), wanted, strict=True)
         ]
         tried.append((design, miss := max(abs(ratio - 1) for ratio in ratios)))
-        if miss < _CLOSE * (1 + turn // 3) or not all(0.4 < ratio < 2.5 for ratio in ratios):
+        repeated = (
+            any(design.components == earlier.components for earlier, _ in tried[-3:-1]) and miss > _HOPELESS
+        )
+        if repeated or miss < _CLOSE * (1 + turn // 3) or not all(0.4 < ratio < 2.5 for ratio in ratios):
             break
         # Later steps are shorter, so as not to hop to and fro between two stock values.
         aims = tuple(aim / ratio ** (1 if turn < 3 else 0.6) for aim, ratio in zip(aims, ratios, strict=True))
@@ -88,13 +92,13 @@ def _built(asked: Requirements, plan: Plan, band: Band, trim: float) -> Design:
 
 def _front(asked: Requirements, plan: Plan, trim: float) -> tuple[InputNetwork, InAmp]:
     front, resistors, capacitors = plan.front, Stock(asked.resistors), Stock(asked.capacitors)
-    network: dict[str, Any] = {"RB": resistors.nearest(front.bias)}
+    network: dict[str, Any] = {"RB": _stocked(resistors, front.bias, 10.1)}
     if plan.protection:
-        network["RS"] = resistors.nearest(plan.protection)
-        across = capacitors.nearest(_RF_CAPACITOR)
+        network["RS"] = _stocked(resistors, plan.protection)
+        across = _stocked(capacitors, _RF_CAPACITOR)
         if 2 * network["RS"] * across * math.tau * asked.cutoffs[1] * _RF_MARGIN < 1:
             network["CD"] = across
-    capacitor = front.capacitor and capacitors.nearest(front.capacitor)
+    capacitor = front.capacitor and _stocked(capacitors, front.capacitor)
     if front.coupling == "input capacitors":
         network["C"], capacitor = capacitor, None
     least, most = front.part.pair("gain_range") or (1.0, math.inf)
@@ -125,6 +129,12 @@ def _stage(asked: Requirements, plan: Plan, band: Band, slot: Slot) -> Stage:
         return RCHighPass(low, *rc_pair(low, resistors, capacitors, near=near))
     window = capacitors.between(capacitor / _WINDOW, min(capacitor * _WINDOW, CAPACITOR_RANGE[1]))
     return HighPass(low, **shape, capacitors=window or None)
+
+
+def _stocked(stock: Stock, value: float, within: float = 2.5) -> float:
+    """The nearest in stock. A drawer may hold nothing near, and then the part must be bought."""
+    nearest = stock.nearest(value)
+    return nearest if 1 / within <= nearest / value <= within else Stock("E6").nearest(value)
 
 
 def _tidy(target: float) -> float:

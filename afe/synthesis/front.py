@@ -87,7 +87,9 @@ def fronts(
     """Each in-amp with each coupling. `whole` is the gain that the chain needs in all."""
     rails = asked.supply.rails
     for part in suited("inamp", rails, asked.inamp):
-        if room(part, "ref", rails, reference) >= 0:
+        thrifty = (part.get("iq") or math.inf) <= (asked.max_current or math.inf)
+        rejects = max(part.values("cmrr_min") or (0.0,)) >= (asked.min_cmrr or 0.0)
+        if thrifty and rejects and room(part, "ref", rails, reference) >= 0:
             for coupling in ("direct", "gain capacitor", "input capacitors"):
                 yield from _coupled(asked, part, coupling, reference, amplitude, whole, effort)
 

@@ -10,7 +10,7 @@ from afe.sizing.stock import RESISTOR_RANGE, Stock
 from afe.synthesis.amplifiers import part_cost, suited
 from afe.synthesis.requirements import Requirements
 
-CENTRED = 0.01  # of a converter's range: this near to its middle is in the middle
+CENTRED = 0.02  # of a converter's range: this near to its middle is in the middle
 _BYPASS = 1e-6
 _DIVIDER_ERROR = 2e-3  # V, of the buffer's bias current
 _SUMMER = 40e3  # about what a level shifter's resistors load the rails with

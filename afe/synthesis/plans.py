@@ -19,7 +19,7 @@ FILL = 0.8  # of the output's range, for a gain that is left free
 SLACK = 1.03  # an estimate this far past a limit may still prove to be inside it
 _CMRR_SLACK = 0.1  # dB
 PROTECTION = (10e3, 4.7e3, 1e3, 0.0)
-_LOWEST_CUTOFF = 1e-3
+CUTOFF_RANGE = (1e-3, 50e3)
 _GAIN_SHARES = (1, 0.5, 0.1, 0.02)
 
 
@@ -58,7 +58,7 @@ def has_plan(asked: Requirements) -> bool:
 def _sizes(asked: Requirements) -> list[tuple[float, float]]:
     """The gains to try, each with the signal's amplitude."""
     widest = _widest_swing(asked)
-    if widest <= 0 or asked.cutoffs[0] < _LOWEST_CUTOFF:
+    if widest <= 0 or asked.cutoffs[0] < CUTOFF_RANGE[0] or asked.cutoffs[1] > CUTOFF_RANGE[1]:
         return []
     amplitude = asked.amplitude or asked.usual.amplitude
     if not asked.gain:
@@ -147,6 +147,8 @@ class _Tail:
         )
         warned = (backend.effort == UTMOST) + (levels.divided and self.reference_resistance > front.stiffness)
         for layout in backend.layouts(rest):
+            if levels.regulator and layout[-1].kind == "high-pass":
+                continue  # a bare RC high-pass cannot drive a level shifter
             walk = backend.walk(layout, self.amplitude * front.gain, front.error, self.swing)
             if walk is None or walk.error * levels.gain > self.spare:
                 continue

@@ -11,7 +11,7 @@ from typing import Any
 
 from afe.design.supply import Supply
 from afe.errors import AfeError
-from afe.synthesis.plans import SLACK, has_plan
+from afe.synthesis.plans import CUTOFF_RANGE, SLACK, has_plan
 from afe.synthesis.requirements import Requirements, rounded
 from afe.synthesis.search import Search
 from afe.synthesis.wording import LABELS, spoken
@@ -20,7 +20,8 @@ _FIGURES = ("max_current", "min_cmrr", "max_noise")
 _CHOICES = ("resistors", "capacitors", "order", "family", "inamp", "opamp")
 # What is given up last comes first.
 _PRIORITY = ("supply", "band", "adc", *_CHOICES, "amplitude", "offset", "gain", *_FIGURES)
-_PROOFS = (0, 1, 2, 4, 8, 16, 32, 64)  # the rungs tried, from the first that the estimates allow
+_ONLY_EASIER = ("amplitude", "offset", *_FIGURES)  # each rung of their ladders asks less than the last
+_PROOFS = (0, 1, 3, 8, 24, 64)  # the rungs tried, from the first that the estimates allow
 _STEP = 1.01
 _SLACK_RUNGS = round(math.log(SLACK, _STEP))  # the estimates are given this much benefit of the doubt
 
@@ -61,9 +62,9 @@ class Refusal:
             return UnmetSpecError("no design was found for this specification, nor for any near it.")
         limit, asked = next(iter(ways[0])), self.asked
         was = asked.cutoffs if limit == "band" else getattr(asked, limit)
-        first, *others = (" together with ".join(_phrase(*change) for change in way.items()) for way in ways)
+        first, *others = (", with ".join(_phrase(*change) for change in way.items()) for way in ways)
         message = (
-            f"no design from the library's parts meets {_phrase(limit, was)} with the rest as given. "
+            f"no design was found that meets {_phrase(limit, was)} with the rest as given. "
             f"The nearest that can be had is {first}."
         )
         if others:
@@ -77,7 +78,8 @@ class Refusal:
     def _single_changes(self) -> Iterator[dict[str, Any]]:
         """Each limit that can give way alone. The supply, band and converter are taken as settled."""
         for key in (*reversed(_FIGURES), "gain", "amplitude", "offset", *_CHOICES):
-            if self._given(key) and (key in self.blamed or not self.blamed):
+            at_stake = self._given(key) or (key == "amplitude" and self.asked.gain)
+            if at_stake and (key in self.blamed or not self.blamed):
                 for value in self._nearest(self.asked, key):
                     yield {key: value}
 
@@ -87,23 +89,20 @@ class Refusal:
         held = Requirements(asked.signal, asked.supply, electrode=asked.electrode, mains=asked.mains)
         for key in filter(self._given, _PRIORITY):
             held = _with(held, key, getattr(asked, key))
-            if not self._met(held):
+            if Search(held, self.tick).run() is None:
                 if not (nearest := self._nearest(held, key)):
                     return {}
                 changes[key] = nearest[0]
                 held = _with(held, key, nearest[0])
         return changes
 
-    def _met(self, asked: Requirements) -> bool:
-        return Search(asked, self.tick).run() is not None
-
     def _nearest(self, asked: Requirements, key: str) -> list[Any]:
         """The nearest value that is met, in a list; an empty one if there is none."""
         for ladder in _ladders(asked, key):
-            start = _first(ladder, lambda value: has_plan(_with(asked, key, value)))
+            start = _first(ladder, lambda value: has_plan(_with(asked, key, value)), key in _ONLY_EASIER)
             start += _SLACK_RUNGS * (key in ("max_noise", "max_current"))
             for value in (ladder[start + k] for k in _PROOFS if start + k < len(ladder)):
-                if self._met(_with(asked, key, value)):
+                if Search(_with(asked, key, value), self.tick).soon_met():
                     return [value]
         return []
 
@@ -112,8 +111,10 @@ def _with(asked: Requirements, key: str, value: Any) -> Requirements:
     return replace(asked, **{key: value})
 
 
-def _first(ladder: Sequence[Any], holds: Callable[[Any], bool]) -> int:
-    """The index of the first rung that holds, or the length. The far end may fail, so this works outwards."""
+def _first(ladder: Sequence[Any], holds: Callable[[Any], bool], only_easier: bool) -> int:
+    """The index of the first rung that holds, or the length. If the far end may fail, it works outwards."""
+    if only_easier:
+        return bisect_left(ladder, True, key=holds) if ladder and holds(ladder[-1]) else len(ladder)
     start = stop = 0
     while start < len(ladder) and not holds(ladder[stop]):
         start, stop = stop + 1, min(stop + min(3 * stop + 3, 96), len(ladder) - 1)
@@ -143,7 +144,8 @@ def _ladders(asked: Requirements, key: str) -> Sequence[Sequence[Any]]:
                 _rungs(max(value, 0.99), most) if value < most else [],
             ]
         case "amplitude" | "offset":
-            most = min(abs(value), span / (asked.gain or 1) if key == "amplitude" else math.inf)
+            value = asked.usual.least_amplitude if value is None else abs(value)
+            most = min(value, span / (asked.gain or 1) if key == "amplitude" else math.inf)
             return [_rungs(most, 1e-6) if most > 1e-6 else []]
         case "supply":
             scales = (_rungs(positive, positive * volts / span, 2) for volts in (12, 3))
@@ -151,7 +153,9 @@ def _ladders(asked: Requirements, key: str) -> Sequence[Sequence[Any]]:
         case "band":
             return [
                 [(low, f) for f in _rungs(high, 10 * low)] if high < 10 * low else [],
-                [(low, f) for f in _rungs(high, 2 * low)] if high > 2 * low else [],
+                [(low, f) for f in _rungs(min(high, 1.01 * CUTOFF_RANGE[1]), 2 * low)]
+                if high > 2 * low
+                else [],
                 [(f, max(high, 3 * f)) for f in _rungs(low, 0.5)] if low < 0.5 else [],
                 [asked.usual.band],
             ]

@@ -1,7 +1,9 @@
 """Building the best plans in turn, until one passes the review."""
 
-from collections.abc import Callable, Hashable
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, field, replace
+from itertools import islice
 
 from afe.design.design import Design
 from afe.design.spec import Spec
@@ -16,6 +18,7 @@ from afe.synthesis.requirements import Requirements
 ACCURACY = 0.018  # of the gain and the cutoffs; 2 % is promised, in any simulator
 BUILT_SPREAD = 0.05  # what [spec] allows them, since boards are built of parts with tolerances
 _ATTEMPTS = 14
+_TRIES_EACH = 4  # with one op-amp at one effort, so that the others get their turn
 _POLISHES = 3  # further attempts, once a design passes but for warnings
 _SHAPING = ("resistors", "capacitors", "band")
 _SWING = ("gain", "amplitude", "offset")
@@ -42,23 +45,34 @@ class Search:
     tick: Callable[[], None]  # called for each plan that is built
     blamed: set[str] = field(default_factory=set)
     _failed: set[Hashable] = field(default_factory=set)
+    _tries: Counter[Hashable] = field(default_factory=Counter)
     _to_beat: dict[str, float] = field(default_factory=dict)
 
     def run(self) -> Found | None:
-        passed: list[Found] = []
-        left = _ATTEMPTS
-        for plan in filter(self._promising, plans(self.asked)):
+        """The first design that passes; if it has warnings, the best of the next few as well."""
+        outcomes = self._outcomes(_ATTEMPTS)
+        best = next(filter(None, outcomes), None)
+        if best and best.warnings and not best.plan.compromise:
+            for found in filter(None, islice(outcomes, _POLISHES)):
+                best = min(best, found, key=lambda each: each.warnings)
+                if not best.warnings:
+                    break
+        return best
+
+    def soon_met(self) -> bool:
+        """Whether one of the first few plans passes, in which case `run` would find it too."""
+        return any(self._outcomes(_TRIES_EACH + 1))
+
+    def _outcomes(self, most: int) -> Iterator[Found | None]:
+        for plan in islice(filter(self._promising, plans(self.asked)), most):
             self.tick()
-            if found := self._attempt(plan):
-                passed.append(found)
-                left = min(left, _POLISHES + 1) if found.warnings and not plan.compromise else 1
-            if not (left := left - 1):
-                break
-        return min(passed, key=lambda found: found.warnings, default=None)
+            self._tries[plan.backend] += 1
+            yield self._attempt(plan)
 
     def _promising(self, plan: Plan) -> bool:
         better = (_sign(key) * (bar - plan.figures[key]) > 0 for key, bar in self._to_beat.items())
-        return all(better) and not self._failed & {plan.front, _back(plan)}
+        fresh = self._tries[plan.backend] < _TRIES_EACH
+        return fresh and all(better) and not self._failed & {plan.front, _back(plan)}
 
     def _attempt(self, plan: Plan) -> Found | None:
         try:

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from afe.design.design import Design
+from afe.design.source import USUAL_IMBALANCE
 from afe.design.supply import Supply
 from afe.parts import Part
-from afe.sizing.stock import CAPACITOR_RANGE, RESISTOR_RANGE
+from afe.sizing.stock import CAPACITOR_RANGE, RESISTOR_RANGE, Stock
 from afe.stages.stage import Stage
 from afe.synthesis.amplifiers import doubts
 from afe.synthesis.layout import Slot
@@ -168,8 +169,8 @@ def assumptions(asked: Requirements, plan: Plan) -> Iterator[str]:
         peak = format_value(plan.gain * plan.amplitude, "V")
         yield f"The gain gives {peak} peak at the output; a free gain fills up to {FILL:.0%} of the range."
     if not asked.electrode:
-        yield "The CMRR with unequal electrodes takes wet ones, 50% apart."
         yield "Gain and noise are from an ideal source: the electrodes' own noise comes on top."
+    yield f"The unequal electrodes are {asked.electrode or 'wet'} ones, {USUAL_IMBALANCE:.0%} apart."
 
 
 def cautions(asked: Requirements, plan: Plan, design: Design) -> Iterator[str]:
@@ -184,10 +185,15 @@ def cautions(asked: Requirements, plan: Plan, design: Design) -> Iterator[str]:
     if asked.adc and (design.supply.negative < asked.adc[0] or design.supply.positive > asked.adc[1]):
         yield "An overload can drive the output to the rails, outside the ADC's range: clamp its input."
     largest = {OHM: RESISTOR_RANGE[1], "F": CAPACITOR_RANGE[1]}
-    large = [
-        f"{id} = {format_value(part.value, part.unit)}"
-        for id, part in design.passives.items()
-        if part.value > largest[part.unit] and ".RB." not in id
-    ]
+    stocks = {OHM: Stock(asked.resistors), "F": Stock(asked.capacitors)}
+    large, lacking = [], []
+    for id, part in design.passives.items():
+        listed = f"{id} = {format_value(part.value, part.unit)}"
+        if stocks[part.unit].nearest(part.value) != part.value:
+            lacking.append(listed)
+        elif part.value > largest[part.unit] and not id.startswith("input-network.RB"):
+            large.append(listed)
     if large:
         yield f"The targets force values above the usual range: {', '.join(large)}."
+    if lacking:
+        yield f"The stock has nothing near {', '.join(lacking)}."
