@@ -42,8 +42,7 @@ def passband(circuit: Circuit) -> PassBand:
     f = search_grid(solver)
     size = np.abs(solver.ac(f))
     wanted = intended(circuit, f)
-    if size[wanted].max() < 1e-15:
-        raise CircuitError("no signal reaches the output; check that the stages connect in to out.")
+    require_peak(size, wanted)
 
     def at(log_f: float) -> float:
         return float(np.abs(solver.ac(math.exp(log_f))[0]))
@@ -79,6 +78,18 @@ def passband(circuit: Circuit) -> PassBand:
     return PassBand(
         float(size[top]), math.exp(log_f[top]), edge(int(passing[0]), -1), edge(int(passing[-1]), 1)
     )
+
+
+def require_peak(size: Reals, wanted: NDArray[np.bool_]) -> None:
+    """Refuse a gain, given over `search_grid`, that is nothing, or still climbs past every pole."""
+    top = size[wanted].max()
+    if top < 1e-15:
+        raise CircuitError("no signal reaches the output; check that the stages connect in to out.")
+    if top == size[-1] > 1.1 * size[-2] or top == size[0] > 1.1 * size[1]:
+        raise CircuitError(
+            "the gain rises without limit, so it has no peak and no cutoffs. Name a real op-amp, or "
+            "limit the gain: in a differentiator, with a resistor in series with the capacitor."
+        )
 
 
 def search_grid(solver: Solver) -> Reals:

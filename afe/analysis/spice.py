@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from afe.analysis.cmrr import rejection_db
-from afe.analysis.noise import noise
+from afe.analysis.noise import DEFAULT_BAND, noise
 from afe.analysis.passband import passband
 from afe.analysis.response import PER_DECADE, plot_grid
 from afe.analysis.spot import BAND
@@ -20,6 +20,7 @@ from afe.engines.ngspice import analyses
 from afe.engines.ngspice.deck import Deck
 from afe.engines.ngspice.process import version
 from afe.engines.numeric import Reals, Solver
+from afe.errors import CircuitError
 from afe.units import format_value
 
 DEPTH_DB = 60.0  # gain is compared down to this far under the peak
@@ -106,8 +107,11 @@ def _common_mode(circuit: Circuit) -> tuple[Sweep | None, float | None]:
 def netlist(design: Design) -> str:
     """A deck for plain `ngspice -b`: 1 V AC of differential input, and the output on node `out`."""
     circuit = design.circuit()
-    f = plot_grid(passband(circuit))
-    commands = [".op", f".ac dec 20 {f[0]:g} {f[-1]:g}", ".print ac vdb(out) vp(out)"]
+    try:
+        low, high = plot_grid(passband(circuit))[[0, -1]]
+    except CircuitError:  # a circuit with no pass band is the one that most needs a look in ngspice
+        low, high = DEFAULT_BAND
+    commands = [".op", f".ac dec 20 {low:g} {high:g}", ".print ac vdb(out) vp(out)"]
     return Deck(circuit, _title(design)).text(commands)
 
 

@@ -11,6 +11,7 @@ from afe.errors import UnstableError
 from afe.units import format_value
 
 FAST = 1e9  # Hz
+_ORIGIN = 1e-7  # rad/s
 
 
 def unstable_poles(circuit: Circuit) -> list[Pole]:
@@ -20,7 +21,7 @@ def unstable_poles(circuit: Circuit) -> list[Pole]:
 @lru_cache(maxsize=128)
 def _unstable_poles(circuit: Circuit) -> list[Pole]:
     poles = [pole for pole in Solver(circuit).poles() if not pole.stable]
-    if not poles and any(device.part.ideal for device in circuit.of(Device)):
+    if not poles and any(device.lacks_pole for device in circuit.of(Device)):
         # An ideal amplifier's equations are the same with its inputs swapped; a real one's latch.
         fast = Solver(expand(circuit, Modelling(ideal_bandwidth=FAST)))
         poles = [pole for pole in fast.poles() if pole.s.real > 1e-6 and not pole.s.imag]
@@ -34,8 +35,11 @@ def describe(pole: Pole) -> str:
 
 
 def require_stable(circuit: Circuit) -> None:
-    if poles := unstable_poles(circuit):
-        raise UnstableError(
-            f"the circuit is unstable around {poles[0].element.removesuffix('.pole')}: {describe(poles[0])}. "
-            "Lower that stage's gain or Q, or check that its feedback goes to the − input."
-        )
+    if not (poles := unstable_poles(circuit)):
+        return
+    pole, advice = poles[0], "Lower that stage's gain or Q, or check that its feedback goes to the − input."
+    if abs(pole.s) < _ORIGIN:
+        advice = "It is an integrator with no feedback at DC: put a resistor across the capacitor."
+    raise UnstableError(
+        f"the circuit is unstable around {pole.element.removesuffix('.pole')}: {describe(pole)}. {advice}"
+    )

@@ -8,6 +8,8 @@ from afe.design.design import Design
 from afe.design.file import loads, read_design
 from afe.errors import InputError, unknown
 
+__all__ = ["load", "names", "text"]
+
 
 def names() -> list[str]:
     return sorted(file.name[:-5] for file in files(__name__).iterdir() if file.name.endswith(".toml"))

@@ -35,7 +35,7 @@ class Modelling:
     ideal: bool = False  # every amplifier ideal; in-amps keep their gain equations
     cmrr: Literal["typical", "minimum"] = "typical"
     supply_rejection: bool = False  # for AC only: it would shift the DC point
-    ideal_bandwidth: float | None = None  # gives ideal amplifiers a pole, which shows swapped inputs
+    ideal_bandwidth: float | None = None  # a pole for amplifiers that have none, which shows swapped inputs
 
 
 def integrator(id: str) -> str:
@@ -43,12 +43,14 @@ def integrator(id: str) -> str:
 
 
 def amplifier(
-    id: str, plus: str, minus: str, out: str, gbw: float, aol: float, rout: float = 0.0
+    id: str, plus: str, minus: str, out: str, gbw: float | None, aol: float, rout: float = 0.0
 ) -> Iterator[Primitive]:
+    """Without `gbw` it has no pole: a stand-in value would show in the results as a cutoff."""
     x = integrator(id)
     yield VCCS(f"{id}.gm", GROUND, x, 1.0, plus, minus)
     yield Resistor(f"{id}.aol", x, MID_SUPPLY, aol, noisy=False)
-    yield Capacitor(f"{id}.pole", x, GROUND, 1 / (2 * math.pi * gbw))
+    if gbw:
+        yield Capacitor(f"{id}.pole", x, GROUND, 1 / (2 * math.pi * gbw))
     if rout:
         yield VCCS(f"{id}.drive", GROUND, out, 1 / rout, x, out)
     else:

@@ -20,6 +20,11 @@ class Device:
         return self.plus, self.minus, self.out
 
     @property
+    def lacks_pole(self) -> bool:
+        """Whether it is an amplifier of unlimited speed: ideal, or of no known bandwidth."""
+        return False
+
+    @property
     def driven(self) -> tuple[str, ...]:
         """The pins to which the device itself gives a DC path."""
         return (self.out,)
@@ -27,7 +32,9 @@ class Device:
 
 @dataclass(frozen=True)
 class OpAmpDevice(Device):
-    pass
+    @property
+    def lacks_pole(self) -> bool:
+        return self.part.get("gbw") is None
 
 
 @dataclass(frozen=True)
@@ -42,6 +49,10 @@ class InAmpDevice(Device):
     rg_plus: str
     rg_minus: str
     gain: float
+
+    @property
+    def lacks_pole(self) -> bool:
+        return self.part.get("bandwidth") is None
 
     @property
     def two_amplifier(self) -> bool:

@@ -47,6 +47,10 @@ def _resistor(amp: InAmpDevice, name: str, p: str, n: str, value: float) -> Resi
     return Resistor(f"{amp.id}.{name}", p, n, value, noisy=False)
 
 
+def _or_ideal(gbw: float, how: Modelling) -> float | None:
+    return gbw if gbw < math.inf else how.ideal_bandwidth
+
+
 def _three_amplifiers(amp: InAmpDevice, how: Modelling, ideal: bool) -> Iterator[Primitive]:
     id, (a1, a2) = amp.id, first_stage_outputs(amp)
     feedback = (amp.part.get("gain_resistance") or 0.0) / 2
@@ -56,7 +60,7 @@ def _three_amplifiers(amp: InAmpDevice, how: Modelling, ideal: bool) -> Iterator
         if ideal:
             yield from ideal_amplifier(f"{id}.{name}", pin, rg, out, how)
         else:
-            yield from amplifier(f"{id}.{name}", pin, rg, out, gbw, IDEAL_GAIN)
+            yield from amplifier(f"{id}.{name}", pin, rg, out, _or_ideal(gbw, how), IDEAL_GAIN)
             if shift := amp.part.get("level_shift"):
                 yield CurrentSource(f"{id}.{name}.shift", GROUND, integrator(f"{id}.{name}"), shift)
     if ideal:
@@ -67,7 +71,7 @@ def _three_amplifiers(amp: InAmpDevice, how: Modelling, ideal: bool) -> Iterator
     plus, minus = f"{id}#plus", f"{id}#minus"
     for number, (p, n) in enumerate([(a1, minus), (minus, amp.out), (a2, plus), (plus, amp.ref)], 1):
         yield _resistor(amp, f"R{number}", p, n, leg)
-    yield from amplifier(f"{id}.A3", plus, minus, amp.out, 2 * output_pole, IDEAL_GAIN)
+    yield from amplifier(f"{id}.A3", plus, minus, amp.out, _or_ideal(2 * output_pole, how), IDEAL_GAIN)
 
 
 def _two_amplifiers(amp: InAmpDevice, how: Modelling, ideal: bool) -> Iterator[Primitive]:
@@ -80,7 +84,7 @@ def _two_amplifiers(amp: InAmpDevice, how: Modelling, ideal: bool) -> Iterator[P
     for number, (p, n, value) in enumerate(ladder, 1):
         yield _resistor(amp, f"R{number}", p, n, value)
     # The first pair is left fast, since the datasheet's CMRR holds its lag already.
-    width = (amp.part.values("bandwidth") or (inamp_fit.UNKNOWN_BANDWIDTH,))[0]
+    width = amp.part.get("bandwidth") or math.inf
     for name, plus, minus, out, gbw in (
         ("A1", amp.minus, m1, a1, 1e3 * width),
         ("A2", amp.plus, m2, a2, 1e3 * width),
@@ -89,7 +93,7 @@ def _two_amplifiers(amp: InAmpDevice, how: Modelling, ideal: bool) -> Iterator[P
         if ideal:
             yield from ideal_amplifier(f"{id}.{name}", plus, minus, out, how)
         else:
-            yield from amplifier(f"{id}.{name}", plus, minus, out, gbw, IDEAL_GAIN)
+            yield from amplifier(f"{id}.{name}", plus, minus, out, _or_ideal(gbw, how), IDEAL_GAIN)
 
 
 def _input_pins(amp: InAmpDevice) -> Iterator[Primitive]:

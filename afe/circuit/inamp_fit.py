@@ -9,17 +9,18 @@ from afe.parts import Part
 from afe.parts.part import interpolate
 from afe.units import from_db
 
-UNKNOWN_BANDWIDTH = 1e9
 _MAINS = 60.0
 
 
 def bandwidths(part: Part, gain: float) -> tuple[float, float]:
-    """The first stage's gain-bandwidth product and the output stage's pole.
+    """The first stage's gain-bandwidth product and the output stage's pole; infinite if not known.
 
     The output pole sits a little over the widest bandwidth. The first stage's then makes each
     bandwidth of the table exact, and its product with gain varies slowly enough to interpolate.
     """
-    table = part.values("bandwidth") or (UNKNOWN_BANDWIDTH,)
+    table = part.values("bandwidth")
+    if table is None:
+        return math.inf, math.inf
     output = 1.2 * max(table)
     products = tuple(
         math.log(at * width / math.sqrt(2 / (1 + (width / output) ** 2) - 1))

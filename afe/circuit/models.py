@@ -29,7 +29,6 @@ from afe.circuit.elements import (
     VoltageSource,
 )
 from afe.circuit.inamp import inamp_model
-from afe.circuit.inamp_fit import UNKNOWN_BANDWIDTH
 from afe.units import from_db
 
 _UNKNOWN_GAIN = 1e8
@@ -67,7 +66,7 @@ def _model(device: Device, how: Modelling) -> Iterator[Primitive]:
 def _opamp(amp: OpAmpDevice, how: Modelling) -> Iterator[Primitive]:
     """`<id>.vos` is an offset source left at zero: 1 A is 1 V at the input."""
     id, part, x = amp.id, amp.part, integrator(amp.id)
-    gbw, aol = part.get("gbw") or UNKNOWN_BANDWIDTH, part.get("aol") or _UNKNOWN_GAIN
+    gbw, aol = part.get("gbw") or how.ideal_bandwidth, part.get("aol") or _UNKNOWN_GAIN
     yield from amplifier(id, amp.plus, amp.minus, amp.out, gbw, aol, part.get("rout") or 0.0)
     yield from input_currents(id, part, amp.plus, amp.minus)
     yield CurrentSource(f"{id}.vos", GROUND, x, 0.0)

@@ -134,10 +134,14 @@ class Design(Table):
 
     @cached_property
     def _adc_range(self) -> tuple[float, float] | None:
-        with at(self.stages[-1].name):
-            return next(filter(None, (stage.input_range(self.library) for stage in self.stages)), None)
+        for stage in self.stages:
+            with at(stage.name):
+                if span := stage.input_range(self.library):
+                    return span
+        return None
 
     def _sized(self, block: B) -> B:
+        _ = self._adc_range  # first, so that a converter's fault is not laid at this block's door
         with at(block.name):
             return block.sized(self.context(block))
 

@@ -107,7 +107,7 @@ def _butterworth(
     hertz, cutoff, gain = _frequencies(f), _number("Fc", fc, "Hz"), _number("A", a, "V/V")
     if gain < 1:
         raise InputError(f"A: a Sallen-Key stage cannot have a gain of {gain:g}; give 1 or more.")
-    while len(given) > 1 and given[-1] is None:
+    while len(given) > 1 and (given[-1] is None or np.asarray(given[-1], object).size == 0):
         given.pop()
     stages = [_parsed(f"Stage{k}", values) for k, values in enumerate(given, 1)]
     topology, s = SECOND_ORDER[SALLEN_KEY, high_pass], 2j * np.pi * hertz
@@ -154,8 +154,11 @@ def _completed(
 
 
 def _number(place: str, value: object, unit: str) -> float:
+    """In MATLAB a scalar is an array of one, and `scipy.io.loadmat` returns it so."""
     with at(place):
-        return parse_number(value, unit)
+        return parse_number(
+            value.item() if isinstance(value, np.ndarray) and value.size == 1 else value, unit
+        )
 
 
 def _frequencies(f: ArrayLike) -> NDArray[np.float64]:

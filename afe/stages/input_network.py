@@ -14,6 +14,8 @@ from afe.tables import MaybeNumber, capacitor, number
 from afe.units import OHM
 
 _USUAL_BIAS = 1e6  # RB is as large as the usual range allows, since it loads the electrodes
+_USUAL_SERIES = 10e3
+_COUPLING = (40.0, 500.0)  # Hz; a cutoff under the first is for coupling, and one over the second for RF
 _NEAR_ENOUGH = 0.25  # an RF filter this near to its cutoff is not worth another capacitor
 
 
@@ -25,8 +27,8 @@ def _mean(pair: Legs | None) -> float:
 class InputNetwork(Stage):
     """Per leg: RS and C in series, then RB and CC to the reference. CD lies across the legs.
 
-    `cutoff` is the coupling high-pass of C and RB. Where only RS, CD and CC are given, it is
-    the differential cutoff of the RF low-pass instead.
+    `cutoff` is the coupling high-pass of C and RB. Where neither is given, it is the differential
+    cutoff of the RF low-pass instead if it is over 500 Hz, or over 40 Hz with CC or CD given.
     """
 
     type = "input-network"
@@ -44,8 +46,8 @@ class InputNetwork(Stage):
             if not self.components():
                 raise self.needs("a cutoff, or some of RS, C, RB, CC and CD")
             return self
-        if self._shunt and not (self.C or self.RB):
-            return self._low_pass(1 / (math.tau * self.cutoff), context)
+        if not (self.C or self.RB) and self.cutoff > _COUPLING[0 if self._shunt else 1]:
+            return self._low_pass(self.cutoff, context)
         return self if self.C and self.RB else self._high_pass(self.cutoff, context)
 
     @property
@@ -71,8 +73,12 @@ class InputNetwork(Stage):
         rb = context.resistors.nearest((tau - series * c) / (c + self._shunt))
         return replace(self, C=self.C or c, RB=rb)
 
-    def _low_pass(self, tau: float, context: Context) -> Self:
+    def _low_pass(self, cutoff: float, context: Context) -> Self:
         """The time constant is RS·shunt."""
+        if not (self.RS or self._shunt):
+            rs, cd = rc_pair(2 * cutoff, context.resistors, context.capacitors, near=_USUAL_SERIES)
+            return replace(self, RS=rs, CD=cd)
+        tau = 1 / (math.tau * cutoff)
         stage = self if self.RS else replace(self, RS=context.resistors.nearest(tau / self._shunt))
         lacking = tau / _mean(stage.RS) - self._shunt
         if self.CD or lacking < _NEAR_ENOUGH * self._shunt:

@@ -49,3 +49,8 @@ def test_users_text_never_reaches_the_deck():
     assert re.fullmatch(r"\.title [\w :]+", title)
     assert all(re.fullmatch(r"[RCV]\w+ [\w .+-]+|\.(op|ac|print|end)\b.*", line) for line in lines if line)
     assert afe.spice_check(design).gain_error_db < 1e-6
+
+
+def test_a_title_keeps_the_point_of_a_number_and_no_other():
+    deck = afe.netlist(afe.Design([afe.Gain(2)], name="2.5 V.end"))
+    assert deck.splitlines()[0] == ".title afe: 2.5 V end"

@@ -112,3 +112,8 @@ def test_in_amp_script_and_its_sweep():
     assert h[0] == 1
     assert h[2000] == pytest.approx(1 + 2 * 24.7e3 / (750 + 1 / (2j * np.pi * 20 * 10e-6)))
     assert ax.lines[1].get_ydata()[2] == pytest.approx(44.8, rel=1e-4)  # as published, at 20 Hz
+
+
+def test_matlab_scalars_and_empty_stages_read_as_they_do_there():
+    h = HI(F, np.array([[20.0]]), np.array([9]), np.array([[68e-9]]), [])
+    assert h[1:] == pytest.approx(by_hand(True, 9, 68e-9, 68e-9, 49076.4509971286, 279054.671826955)[1:])

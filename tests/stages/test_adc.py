@@ -139,3 +139,8 @@ def test_a_users_own_converter():
 def test_refusals(part, keys, words):
     with pytest.raises(afe.InputError, match=words):
         alone(part, **keys)
+
+
+def test_a_converters_fault_is_placed_at_the_converter():
+    with pytest.raises(afe.InputError, match=r"^adc: too little"):
+        afe.Design([afe.Gain(2), afe.ADC(bits=12), afe.Load("1M")])

@@ -34,6 +34,7 @@ def test_rf_filter_has_a_lower_differential_corner_than_common_mode():
         {"C": "10n"},
         {"RS": "100k"},
         {"RS": "100k", "RB": "1M"},
+        {"RS": "10k", "CD": "1n"},
         {"RS": "10k", "C": "1n", "CC": "100p", "CD": "100p"},
         {"RS": "10k", "RB": "10M", "CC": "100p", "CD": "100p"},
     ],
@@ -47,7 +48,8 @@ def test_coupling_is_sized_to_its_cutoff(keys):
 
 
 @pytest.mark.parametrize(
-    "keys", [{"CD": "1n"}, {"CC": "1n"}, {"CC": "100p", "CD": "1n"}, {"RS": "4k", "CC": "100p"}]
+    "keys",
+    [{}, {"RS": "4k"}, {"CD": "1n"}, {"CC": "1n"}, {"CC": "100p", "CD": "1n"}, {"RS": "4k", "CC": "100p"}],
 )
 def test_rf_filter_is_sized_to_its_cutoff(keys):
     design = afe.Design([afe.InputNetwork("20kHz", **keys)], **EXACT)

@@ -8,7 +8,7 @@ from typing import TypeAlias, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from afe.analysis.passband import intended, passband, search_grid
+from afe.analysis.passband import intended, require_peak, search_grid
 from afe.analysis.stability import FAST, require_stable
 from afe.analysis.tolerance.draws import Primitives, Spread
 from afe.analysis.tolerance.search import Curves, pass_bands
@@ -70,15 +70,15 @@ class PassBands:
         require_stable(circuit)
         self.model = _Model(spread, modelled(circuit))
         self._fast = None
-        if any(device.part.ideal for device in circuit.of(Device)):
+        if any(device.lacks_pole for device in circuit.of(Device)):
             self._fast = _Model(spread, modelled(circuit, Modelling(ideal_bandwidth=FAST)))
         self._log_f = np.log(self.model.rational.grid)
         self._ringing = np.array([pole.s for pole in self.model.poles if pole.q > RINGING_Q], complex)
 
         f = search_grid(self.model.solver)
-        wanted = f[intended(circuit, f)]
-        if np.abs(self.model.solver.ac(wanted[:: len(wanted) // 8 + 1])).max() < 1e-15:
-            passband(circuit)  # which says so, if no signal reaches the output
+        inside = intended(circuit, f)
+        require_peak(np.abs(self.model.solver.ac(f)), inside)
+        wanted = f[inside]
         ratios = [math.log(v.high / v.low) for v in spread.variations if v.passive]
         reach = 2 * max(ratios, default=0.0) + 1e-9  # how far the band can move
         self._span = (

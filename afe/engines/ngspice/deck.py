@@ -27,6 +27,7 @@ from afe.circuit.elements import (
 from afe.circuit.models import expand
 
 _NOISE_RETURN = "noise_return"
+_UNSAFE = re.compile(r"(?:[^A-Za-z0-9 ,:()+.-]|(?<![0-9])\.|\.(?![0-9]))+")  # a point stays only in a number
 # ngspice gives these a meaning of its own, and PySpice objects to Python's keywords.
 _RESERVED = (
     "gnd",
@@ -49,7 +50,7 @@ class Deck:
     def __init__(self, circuit: Circuit, title: str = "afe", drive: str = SIGNAL) -> None:
         self.circuit = expand(circuit)
         self.circuit.require_dc_paths()
-        self.title, self.drive = re.sub(r"[^A-Za-z0-9 ,:()+-]+", " ", title)[:100].strip(), drive
+        self.title, self.drive = _UNSAFE.sub(" ", title)[:100].strip(), drive
         self.nodes = _spice_names(self.circuit.nodes, _RESERVED) | {GROUND: "0", circuit.output: "out"}
         self.names = _spice_names([element.id for element in self.circuit.elements], [_NOISE_RETURN])
 
