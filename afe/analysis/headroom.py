@@ -10,7 +10,7 @@ from afe.analysis.stability import require_stable
 from afe.analysis.swings import Swing, Swings
 from afe.analysis.switches import Select, setting_text, switched_designs
 from afe.circuit.caveats import Uses, caveats
-from afe.circuit.devices import Device, InAmpDevice, OpAmpDevice
+from afe.circuit.devices import Device, InAmpDevice
 from afe.circuit.limits import limits
 from afe.design.chain import Chain
 from afe.design.design import Design
@@ -176,9 +176,6 @@ def levels(design: Design, chain: Chain, swings: Swings) -> Iterator[Level]:
     """Every node that has limits, down the chain."""
     for device in chain.circuit.of(Device):
         for limit in limits(device, chain.circuit.rails):
-            # An op-amp's − pin only follows its + pin, which is its common mode.
-            if isinstance(device, OpAmpDevice) and limit.kind == "input" and limit.node != device.plus:
-                continue
             yield Level(
                 owner(design, device.id),
                 limit.kind,

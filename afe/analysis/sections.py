@@ -81,7 +81,7 @@ def _in_transfer(solver: Solver, poles: list[Pole]) -> list[Pole]:
     Ten times nearer to a pole that H(s) has m times over, |H| is 10^m times as large.
     """
     kept: list[Pole] = []
-    for pole in poles:
+    for pole in (pole for pole in poles if abs(pole.s) > 1e-8):  # an integrator's is no corner
         near, far = (abs(transfer_at(solver, pole.s * (1 + gap))) for gap in (1e-4, 1e-3))
         twins = sum(abs(other.s / pole.s - 1) < 1e-6 for other in kept)
         if near > far * 10 ** (twins + 0.5):

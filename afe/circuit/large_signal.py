@@ -12,7 +12,7 @@ from typing import Self
 
 from afe.circuit.blocks import Modelling, ideal_amplifier, integrator
 from afe.circuit.circuit import COMMON_MODE, SIGNAL, Circuit, Element
-from afe.circuit.devices import ComparatorDevice, Device, InAmpDevice, OpAmpDevice
+from afe.circuit.devices import ComparatorDevice, Device, InAmpDevice
 from afe.circuit.elements import (
     GROUND,
     VCCS,
@@ -78,6 +78,16 @@ class LargeSignal:
     def with_values(self, values: Mapping[str, float]) -> Self:
         return replace(self, circuit=self.circuit.with_values(values))
 
+    def slewing_at_pins(self, swings: Mapping[str, float]) -> Self:
+        """A slew rate is the pin's. Behind a loaded output impedance the integrator swings further, by
+        the ratio of these small-signal `swings`, and may move that much faster."""
+
+        def widened(slew: Slew) -> Slew:
+            inside, pin = swings[slew.node], swings[slew.device.out]
+            return replace(slew, most=slew.most * inside / pin) if inside > pin > 0 else slew
+
+        return replace(self, slews=tuple(map(widened, self.slews)))
+
 
 def large_signal(circuit: Circuit, ideal_bandwidth: float, lag: float, delays: bool = True) -> LargeSignal:
     """`lag` is a comparator's time constant, unless its part has a delay and `delays` are wanted."""
@@ -102,12 +112,7 @@ def large_signal(circuit: Circuit, ideal_bandwidth: float, lag: float, delays: b
     slews: list[Slew] = []
     by_id = {element.id: element for element in linear.of(Primitive)}
     for device in circuit.of(Device):
-        # An op-amp's − pin follows its + pin, and leaves it only when another limit is passed.
-        own = [
-            limit
-            for limit in limits(device, circuit.rails)
-            if not (isinstance(device, OpAmpDevice) and limit.kind == "input" and limit.node != device.plus)
-        ]
+        own = limits(device, circuit.rails)
         watched += own
         for id in (device.id + inner for inner in _INNER):
             if isinstance(gm := by_id.get(f"{id}.gm"), VCCS):

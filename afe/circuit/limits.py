@@ -50,9 +50,9 @@ def limits(device: Device, rails: tuple[float, float]) -> list[Limit]:
         above, below = part.pair(*known) or (margin, margin)
         return Limit(device, kind, node, rails[0] + above, rails[1] - below, known[0] if known else None)
 
-    found = [
-        limit("input", pin, "input_headroom_wide", "input_headroom") for pin in (device.plus, device.minus)
-    ]
+    # An op-amp's − pin follows its + pin, and leaves it only when another limit is passed.
+    pins = [device.plus] if isinstance(device, OpAmpDevice) else [device.plus, device.minus]
+    found = [limit("input", pin, "input_headroom_wide", "input_headroom") for pin in pins]
     found.append(limit("output", device.out, *_SWING))
     if isinstance(device, InAmpDevice):
         found.append(limit("ref", device.ref, "ref_headroom"))

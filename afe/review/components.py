@@ -78,7 +78,8 @@ def hysteresis(subject: Subject) -> Iterator[Fault]:
         # A comparator sees the noise beyond the cutoffs too.
         band = min(DEFAULT_BAND[0], subject.band.span[1] / 100), 10 * subject.band.span[1]
         f, weights = quadrature(subject.solver, band)
-        densities = subject.solver.noise(f, subject.chain.inputs[stage.name].p).values()
+        node = subject.chain.inputs[stage.name].p
+        densities = subject.solver.noise(f, node).values()
         noise = CREST_FACTOR * math.sqrt(sum(float(weights @ density) for density in densities))
         points = stage.trip_points(design.context(stage))
         if points.hysteresis < noise:
@@ -92,7 +93,7 @@ def hysteresis(subject: Subject) -> Iterator[Fault]:
                 f"Use more than {volts(noise)} of hysteresis, by a lower R2, or narrow the band ahead of it.",
                 partial(_afresh, design, blank),
                 size=noise,
-                caveats=[c for c in caveats(subject.circuit, NOISE) if c.standing == "missing"],
+                caveats=[*caveats(subject.circuit, NOISE), *subject.shaped_by(node)],
             )
 
 

@@ -19,6 +19,8 @@ from afe.engines.numeric import Reals, Solver
 from afe.errors import CircuitError
 from afe.review import knobs
 from afe.review.subject import Fault, Subject, Values, hertz
+from afe.stages.gain import Gain
+from afe.stages.in_amp import InAmp
 from afe.stages.netlist import Netlist
 
 _HALF_POWER = math.sqrt(0.5)
@@ -132,7 +134,10 @@ def crossed_corners(subject: Subject) -> Iterator[Fault]:
 def _swapped(design: Design, low: Corner, high: Corner) -> Iterator[Values]:
     if low.stage != high.stage:
         ratio = max(low.frequency / high.frequency, 2.0)
-        down = knobs.turned_frequency(design, design.stage(low.stage), 1 / ratio)
-        yield down | knobs.turned_frequency(design, design.stage(high.stage), ratio)
+        if not isinstance(
+            design.stage(low.stage), InAmp | Gain
+        ):  # there, CG is too small: nothing is swapped
+            down = knobs.turned_frequency(design, design.stage(low.stage), 1 / ratio)
+            yield down | knobs.turned_frequency(design, design.stage(high.stage), ratio)
         yield knobs.turned_frequency(design, design.stage(low.stage), 0.1 / ratio)
         yield knobs.turned_frequency(design, design.stage(high.stage), 10 * ratio)

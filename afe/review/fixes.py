@@ -8,7 +8,7 @@ from afe.analysis.switches import setting_text
 from afe.design.design import Design
 from afe.errors import AfeError
 from afe.review.knobs import unwarned
-from afe.review.rules import ERROR_RULES, faults, waiver_for
+from afe.review.rules import ERROR_RULES, faults, faults_at, waiver_for
 from afe.review.subject import Fault, Subject, Values
 from afe.review.targets import misses
 from afe.stages.components import key_at
@@ -30,6 +30,12 @@ class _Trial:
 
     def _faults(self, rule: str) -> list[Fault]:
         return [fault for fault in faults(self.subjects, rule) if not waiver_for(self.design, fault)]
+
+    def cures(self, fault: Fault) -> bool:
+        # Most trials fail where the fault was worst, and the other settings then need no solving.
+        if any(_same(other, fault) for other in faults_at(self.subjects, fault.rule, fault.setting)):
+            return False
+        return not any(_same(other, fault) for other in self.faults(fault.rule))
 
 
 class Mender:
@@ -54,7 +60,7 @@ class Mender:
             trial = self._trial({**start, **values})
             if trial and fault.rule == "spec" and fault.severity == "error":
                 trial = self._trial(trial.values | self._outdated(trial))
-            if trial and not any(_same(other, fault) for other in trial.faults(fault.rule)):
+            if trial and trial.cures(fault):
                 yield trial
 
     def _trial(self, values: Values) -> _Trial | None:

@@ -23,6 +23,7 @@ from afe.stages.stage import Block, Stage
 from afe.units import OHM
 
 _SIMPLEST_FIRST = (Gain, InAmp, Netlist, Filter, LevelShift)
+_MOST_GAIN, _MOST_FILTER_GAIN = 500.0, 20.0  # that a stage is given to make up for another
 
 
 def unwarned() -> AbstractContextManager[object]:
@@ -131,6 +132,17 @@ def shared_gain(design: Design, stages: Sequence[Stage], factor: float) -> Itera
         parts = [turned_gain(design, s, factor ** (n / sum(spare.values()))) for s, n in spare.items()]
         if all(parts):
             yield {id: value for part in parts for id, value in part.items()}
+
+
+def moved_gain(design: Design, stage: Stage, others: Iterable[Stage], factor: float) -> Iterator[Values]:
+    """Ways to lower one stage's gain and make it up in another, so that the chain's stays."""
+    if not isinstance(stage, InAmp | Gain | Filter) or not (less := turned_gain(design, stage, factor)):
+        return
+    for other in others:
+        fixed = isinstance(other, InAmp) or (isinstance(other, Gain) and len(other.legs) == 1)
+        most = _MOST_GAIN if fixed else _MOST_FILTER_GAIN if isinstance(other, Filter) else 0.0
+        if stage_gain(design, other) / factor <= most and (more := turned_gain(design, other, 1 / factor)):
+            yield less | more
 
 
 def turned_frequency(design: Design, stage: Stage, factor: float) -> dict[str, float]:

@@ -20,7 +20,7 @@ from afe.review.subject import Fault, Subject, Values, hertz
 from afe.stages.input_network import InputNetwork
 from afe.units import OHM
 
-_LIMIT_DB = 0.5
+LIMIT_DB = 0.5
 _ELECTRODE_LIMIT_DB = 1.0  # an electrode's impedance is never known closely
 _PINS = ("p", "n", "plus", "minus")
 _USUAL = {OHM: (100.0, 10e6), "F": (47e-12, 100e-6), "H": (0.0, 100.0)}
@@ -32,26 +32,31 @@ def loading(subject: Subject) -> Iterator[Fault]:
         yield from _electrodes(subject)
     for k, name in enumerate(names[:-1]):
         port, after = chain.outputs[name], names[k + 1]
-        soft = {port.p, port.n or port.p} - _driven(subject.circuit)
+        soft = {port.p, port.n or port.p} - driven_nodes(subject.circuit)
         if not soft or port == chain.inputs[name]:
             continue
-        change, frequency = _change(subject, _buffered(subject, soft, names[k + 1 :]))
-        if abs(change) > _LIMIT_DB:
+        later = {e.id for e in subject.circuit.elements if subject.owner(e.id) in names[k + 1 :]}
+        change, frequency = change_from(subject, buffered(subject.circuit, soft, later))
+        if abs(change) > LIMIT_DB:
             yield Fault(
                 "loading",
                 "warning",
                 name,
-                f"{name} has no buffer, and {after} loads it: the gain at {hertz(frequency)} is "
-                f"{abs(change):.1f} dB {'under' if change < 0 else 'over'} what the two would give apart.",
+                f"{name} has no buffer, and {after} loads it: {describe(change, frequency)}",
                 f"Put a follower (a buffers stage) between them, or make the impedance of {name} far lower "
                 f"than that of {after}.",
-                partial(_apart, subject, soft, names[: k + 1]),
+                partial(apart, subject, soft, later),
             )
+
+
+def describe(change: float, frequency: float) -> str:
+    side = "under" if change < 0 else "over"
+    return f"the gain at {hertz(frequency)} is {abs(change):.1f} dB {side} what the two would give apart."
 
 
 def _electrodes(subject: Subject) -> Iterator[Fault]:
     design = subject.design
-    change, frequency = _change(subject, design.circuit(electrodes=False))
+    change, frequency = change_from(subject, design.circuit(electrodes=False))
     if change < -_ELECTRODE_LIMIT_DB:
         first = design.sized[0]
         ids = knobs.components_in(design, first.name) if isinstance(first, InputNetwork) else []
@@ -69,22 +74,22 @@ def _electrodes(subject: Subject) -> Iterator[Fault]:
         )
 
 
-def _buffered(subject: Subject, nodes: set[str], later: list[str]) -> Circuit:
-    """The circuit with a follower between these nodes and the later stages."""
+def buffered(circuit: Circuit, nodes: set[str], loads: set[str]) -> Circuit:
+    """The circuit with a follower between these nodes and the elements that load them."""
     copies = {node: f"{node}#copy" for node in nodes}
     elements: list[Element] = [VCVS(copy, copy, GROUND, 1.0, node, GROUND) for node, copy in copies.items()]
-    for element in subject.circuit.elements:
+    for element in circuit.elements:
         pins: dict[str, Any] = {pin: copies[n] for pin in _PINS if (n := getattr(element, pin, "")) in nodes}
-        elements.append(replace(element, **pins) if subject.owner(element.id) in later else element)
-    return replace(subject.circuit, elements=tuple(elements))
+        elements.append(replace(element, **pins) if element.id in loads else element)
+    return replace(circuit, elements=tuple(elements))
 
 
-def _driven(circuit: Circuit) -> set[str]:
+def driven_nodes(circuit: Circuit) -> set[str]:
     outputs = {device.out for device in circuit.of(Device)} | {source.p for source in circuit.of(VCVS)}
     return outputs | {GROUND, REFERENCE, POSITIVE, NEGATIVE, "vin"}
 
 
-def _change(subject: Subject, unloaded: Circuit) -> tuple[float, float]:
+def change_from(subject: Subject, unloaded: Circuit) -> tuple[float, float]:
     """The greatest difference in dB from an unloaded circuit, over that one's pass band, and where it is."""
     try:
         solver = Solver(expand(unloaded, Modelling(ideal=True)))
@@ -99,10 +104,10 @@ def _change(subject: Subject, unloaded: Circuit) -> tuple[float, float]:
     return float(change[worst]), float(f[passing][worst])
 
 
-def _apart(subject: Subject, nodes: set[str], earlier: list[str]) -> Iterator[Values]:
+def apart(subject: Subject, nodes: set[str], loads: set[str]) -> Iterator[Values]:
     """Decades of impedance, off the driving network and on to the driven one, within the usual values."""
     design, network = subject.design, _network(subject, nodes)
-    source = [id for id in network if subject.owner(id) in earlier]
+    source = [id for id in network if id not in loads]
     load = [id for id in network if id not in source]
     for down, up in ((1, 10), (10, 1), (10, 10), (1, 100), (100, 1), (10, 100), (100, 10)):
         values = knobs.turned_impedance(design, source, 1 / down) | knobs.turned_impedance(design, load, up)
@@ -114,7 +119,7 @@ def _apart(subject: Subject, nodes: set[str], earlier: list[str]) -> Iterator[Va
 
 def _network(subject: Subject, nodes: set[str]) -> list[str]:
     """The components that reach these nodes without passing one that is driven."""
-    driven = _driven(subject.circuit)
+    driven = driven_nodes(subject.circuit)
     parts = [e for e in subject.circuit.of(Primitive) if e.id in subject.design.passives]
     while True:
         touching = [part for part in parts if nodes & {part.p, part.n}]

@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, islice
 
 from afe.analysis.headroom import Level
+from afe.circuit.devices import InAmpDevice
 from afe.review import knobs
 from afe.review.subject import Subject, Values, hertz, volts
 from afe.stages.gain import Gain
@@ -14,7 +15,10 @@ from afe.stages.stage import Stage
 from afe.units import format_value
 
 _SPARE = (0.98, 0.8)  # shares of the room that a fix aims to use: the second allows for a coarse stock
-_LARGEST_CG = 100e-6  # about the largest that is sold non-polar and small
+_USUAL_CG, _LARGEST_CG = 100e-6, 470e-6  # the most that is sold non-polar: small, and at all
+_SLIGHT, _DEEP = 0.8, 0.5  # shares of the gain that are left by a cut
+# Where a design has no high-pass: an ECG or EEG band ends by 250 Hz and starts at 0.5; an EMG band at 20.
+_SLOW_BAND, _SLOW_START, _FAST_START = 250.0, 0.5, 20.0
 
 
 def _middle(level: Level) -> float:
@@ -32,17 +36,13 @@ def advice(subject: Subject, level: Level) -> str:
     if level.room_v + abs(level.swing.dc_v - _middle(level)) <= 0:
         return "Raise the supply, or use a part that is made for this one."
     if _off_centre(level):
-        means = {
-            "input": "the common mode or the reference",
-            "internal": "the common mode",
-            "adc": "a level shifter's offset (check that RA and RB are not swapped)",
-        }.get(level.kind, "the reference")
-        ways.append(f"bring its resting level towards {volts(_middle(level))} by {means}")
+        ways.append(f"bring its resting level towards {volts(_middle(level))} by {_means(subject, level)}")
     for stage in _amplifying(subject, level):
         most = _share(subject, level, stage) * knobs.stage_gain(subject.design, stage)
         if most >= max(knobs.least_gain(subject.design, stage), 1.0) and _share(subject, level, stage) < 1:
             gain = format_value(knobs.rounded_down(most, 3 if most < 10 else 2))
-            ways.append(f"use a gain of {gain} or less in {stage.name}")
+            later = " and put the rest behind a high-pass" if level.swing.signal_v < level.room_v / 2 else ""
+            ways.append(f"use a gain of {gain} or less in {stage.name}{later}")
             break
     for stage, capacitor, corner in _blocking(subject, level):
         ways.append(
@@ -57,6 +57,20 @@ def advice(subject: Subject, level: Level) -> str:
     text = ", or ".join(ways)
     hint = " If this setting is for smaller signals, waive the rule." if subject.first else ""
     return f"{text[0].upper()}{text[1:]}.{hint}"
+
+
+def _means(subject: Subject, level: Level) -> str:
+    """What sets a node's resting level."""
+    if level.kind == "adc":
+        if any(isinstance(stage, LevelShift) for stage in subject.design.sized):
+            return "the level shifter's offset (check that RA and RB are not swapped)"
+        return "a level-shift stage ahead of it or by the reference"
+    three_amplifier = any(
+        a.id == level.device and not a.two_amplifier for a in subject.circuit.of(InAmpDevice)
+    )
+    if level.kind == "internal" and three_amplifier:
+        return "the common mode"
+    return "the common mode or the reference" if level.kind in ("input", "internal") else "the reference"
 
 
 def _amplifying(subject: Subject, level: Level) -> list[Stage]:
@@ -99,22 +113,59 @@ def _blocking(subject: Subject, level: Level) -> Iterator[tuple[Stage, float, fl
         rg = min((leg for leg in legs if leg), default=math.inf)
         coupled = dc_share(subject, subject.chain.outputs[stage.name].p, level) > 0.5
         if rg < math.inf and coupled and not getattr(stage, "CG", None):
-            wanted = 1 / (2 * math.pi * rg * (subject.band.low or 0.5) / 3)
-            capacitor = design.context(stage).capacitors.nearest(min(wanted, _LARGEST_CG))
+            least = 1 / (2 * math.pi * rg * _band_start(subject))
+            most = least if _USUAL_CG < least <= _LARGEST_CG else _USUAL_CG
+            capacitor = design.context(stage).capacitors.nearest(min(3 * least, most))
             yield stage, capacitor, 1 / (2 * math.pi * rg * capacitor)
+
+
+def _band_start(subject: Subject) -> float:
+    band = subject.band
+    return band.low or (_SLOW_START if band.high and band.high <= _SLOW_BAND else _FAST_START)
 
 
 def trials(subject: Subject, level: Level) -> Iterator[Values]:
     """First what leaves the gain and the band alone."""
     blocking = [({f"{s.name}.CG": cg}, corner) for s, cg, corner in _blocking(subject, level)]
     unseen = [values for values, corner in blocking if corner < (subject.band.low or 0.0) / 2]
+    # A corner at the band's edge does less harm than a deep cut in the gain.
+    edge = 1.15 * _band_start(subject) if level.room_v < _DEEP * level.swing.reach_v else 0.0
+    slight = [values for values, corner in blocking if corner < edge and values not in unseen]
+    centring = _centring(subject, level) if _off_centre(level) else ()
+    # An amplifier that rests mid-way between the rails is where its designer meant it to be.
+    meant = (
+        level.kind != "adc"
+        and level.room_v > 0
+        and abs(2 * level.swing.dc_v - sum(subject.circuit.rails)) < 0.1
+    )
     return chain(
-        _centring(subject, level) if _off_centre(level) else (),
+        () if meant else centring,
         unseen,
+        islice(_moving(subject, level), 1),
+        slight,
         _lowering(subject, level, _SPARE[0]),
-        (values for values, _ in blocking if values not in unseen),
+        centring if meant else (),
+        (values for values, _ in blocking if values not in unseen + slight),
         _lowering(subject, level, _SPARE[1]),
     )
+
+
+def _moving(subject: Subject, level: Level) -> Iterator[Values]:
+    """Where DC is the fault: less gain here, and as much more behind the high-pass that follows."""
+    design, ports = subject.design, subject.chain.outputs
+    if level.swing.signal_v >= level.room_v:
+        return
+    behind = [
+        stage
+        for stage in knobs.gain_stages(design)
+        if (there := subject.swings.across(ports[stage.name].p)).dc_gain < there.signal_gain / 10
+    ]
+    ahead = _amplifying(subject, level)
+    for stage in ahead:
+        if 0 < (share := _share(subject, level, stage)) < _SLIGHT:
+            yield from knobs.moved_gain(
+                design, stage, [s for s in behind if s not in ahead], _SPARE[0] * share
+            )
 
 
 def _lowering(subject: Subject, level: Level, spare: float) -> Iterator[Values]:

@@ -27,11 +27,8 @@ def out_of_range(kind: str, subject: Subject) -> Iterator[Fault]:
             continue
         assert level.low_v is not None and level.high_v is not None
         swing, what = level.swing, name.format(f"{level.device} ({level.part})")
-        moves = (
-            f"go from {volts(swing.least_v)} to {volts(swing.most_v)}"
-            if swing.reach_v
-            else f"be at {volts(swing.dc_v)}"
-        )
+        least, most = volts(swing.least_v), volts(swing.most_v)
+        moves = f"be at {most}" if least == most else f"go from {least} to {most}"
         span = f"{limited} {volts(level.low_v)} to {volts(level.high_v)}"
         if level.low_v >= level.high_v:
             span = "on this supply the part has no linear range there at all"
@@ -45,7 +42,8 @@ def out_of_range(kind: str, subject: Subject) -> Iterator[Fault]:
             advice(subject, level),
             partial(trials, subject, level),
             size=-level.margin_v,
-            caveats=level.caveats,
+            caveats=[*level.caveats, *subject.shaped_by(level.node)],
+            follows=bool(_clipping_before(subject, level)),
         )
 
 

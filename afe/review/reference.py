@@ -7,11 +7,12 @@ from functools import partial
 import numpy as np
 
 from afe.circuit.blocks import Modelling
-from afe.circuit.circuit import COMMON_MODE, Circuit, Element
+from afe.circuit.circuit import Circuit, Element
 from afe.circuit.devices import InAmpDevice
 from afe.circuit.elements import GROUND, REFERENCE, VCVS, CurrentSource, Resistor, VoltageSource
 from afe.circuit.models import expand
 from afe.engines.numeric import Solver
+from afe.review.dividers import bypassed, common_mode_leak
 from afe.review.ranges import out_of_range
 from afe.review.subject import Fault, Subject, Values, hertz, volts
 from afe.stages.in_amp import InAmp
@@ -21,7 +22,6 @@ _PROBE = "#probe"
 _USUAL_REF_RESISTANCE = 40e3
 _NEGLIGIBLE = 0.01  # of the resistance into REF
 _CHANGE_DB = 0.5
-_BYPASS = (10e-6, 47e-6, 100e-6, 470e-6)
 
 
 def _replacing(circuit: Circuit, amp: InAmpDevice, *others: Element) -> Circuit:
@@ -59,7 +59,7 @@ def _unbalanced(subject: Subject, amp: InAmpDevice) -> Fault | None:
         buffer = VCVS(pin, pin, GROUND, 1.0, amp.ref, GROUND)
         own = next(each for each in circuit.of(InAmpDevice) if each.id == amp.id)
         buffered = _replacing(circuit, own, replace(own, ref=pin), buffer)
-        leak = abs(_leak(circuit, mains, amp.out) - _leak(buffered, mains, amp.out))
+        leak = abs(common_mode_leak(circuit, mains, amp.out) - common_mode_leak(buffered, mains, amp.out))
     else:
         leak = source / (source + _USUAL_REF_RESISTANCE) / amp.gain
     rated = amp.part.at_gain(amp.gain, "cmrr_min", "cmrr") if inside else None
@@ -81,15 +81,10 @@ def _unbalanced(subject: Subject, amp: InAmpDevice) -> Fault | None:
         f"REF of {amp.id} ({amp.part.name}) is driven through {format_value(source, OHM)} at {hertz(mains)}. "
         f"That alone limits the CMRR to {-to_db(leak):.0f} dB{against}.{assumed}",
         "Drive REF from a voltage reference or from an op-amp that is fast enough to hold it; a divider "
-        "needs a follower (buffer under [supply]).",
+        "needs a follower and a bypass capacitor (buffer and C under [supply]).",
         partial(_stiffer, subject, stage),
         caveats=[amp.part.caveat("ref_resistance")],
     )
-
-
-def _leak(circuit: Circuit, frequency: float, node: str) -> complex:
-    solver = Solver(circuit)
-    return complex(solver.ac(frequency, COMMON_MODE, node)[0] / solver.ac(frequency, node=node)[0])
 
 
 def _shared_divider(subject: Subject) -> Iterator[Fault]:
@@ -107,7 +102,7 @@ def _shared_divider(subject: Subject) -> Iterator[Fault]:
             "supply",
             f"The reference is a bare divider of {resistance}, and the stages' currents move it: the gain "
             f"changes by {change[worst]:+.1f} dB at {hertz(f[worst])}.",
-            "Follow the divider with an op-amp (buffer under [supply]).",
+            "Follow the divider with an op-amp, and bypass it (buffer and C under [supply]).",
             partial(_stiffer, subject, "supply"),
         )
 
@@ -117,7 +112,7 @@ def _stiffer(subject: Subject, name: str) -> Iterator[Values]:
     if any(isinstance(s, InAmp) and s.name == name and s.ref_resistance for s in design.sized):
         yield {f"{name}.ref_resistance": 0.0}
     if design.supply.R1 and not design.supply.buffer:
-        yield from ({"supply.C": value} for value in _BYPASS if value > (design.supply.C or 0.0))
+        yield from bypassed(design)
 
 
 def ref_range(subject: Subject) -> Iterator[Fault]:

@@ -16,7 +16,10 @@ def review(design: Design, *, fixes: bool = True) -> Review:
         if waiver.stage and waiver.stage not in places:
             raise InputError(f"waive {number}: {unknown('stage', waiver.stage, places)}")
     subjects = Subject.at_each_setting(design)
-    found = sorted(faults(subjects), key=lambda fault: SEVERITIES.index(fault.severity))
+    found = sorted(
+        faults(subjects),
+        key=lambda fault: (SEVERITIES.index(fault.severity), fault.rule == "spec", fault.follows),
+    )
     mender = Mender(subjects, found)
     findings, waived = [], []
     for fault in found:

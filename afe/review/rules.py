@@ -7,9 +7,11 @@ from functools import partial
 from afe.analysis.switches import setting_text
 from afe.design.design import Design
 from afe.errors import CircuitError
+from afe.parts import Caveat
 from afe.review import (
     components,
     corners,
+    dividers,
     loading,
     paths,
     ranges,
@@ -22,6 +24,8 @@ from afe.review import (
     targets,
 )
 from afe.review.subject import Fault, Subject
+
+_MOST_SPELT_OUT = 2
 
 
 @dataclass(frozen=True)
@@ -58,7 +62,10 @@ RULES = (
     Rule("spec", targets.missed, solved=False),
     Rule("gain-range", components.gain_range, solved=False),
     Rule("ref-impedance", reference.ref_impedance),
+    Rule("ref-impedance", dividers.unfiltered),
+    Rule("ref-impedance", dividers.in_a_difference_stage),
     Rule("loading", loading.loading),
+    Rule("loading", dividers.ahead_of_a_section),
     Rule("bandwidth", speed.bandwidth, switched=True),
     Rule("bandwidth", speed.false_peak),
     Rule("slew", speed.slew, switched=True),
@@ -78,13 +85,25 @@ def faults(subjects: Sequence[Subject], code: str | None = None) -> Iterator[Fau
         looked_at = subjects if rule.switched else subjects[:1]
         alike: dict[object, list[tuple[Fault, Subject]]] = {}
         for subject in looked_at:
-            for fault in () if rule.solved and subject.failure else _found(rule, subject):
+            for fault in _found(rule, subject):
                 alike.setdefault(fault.key, []).append((fault, subject))
         for group in alike.values():
             yield _worst(group, looked_at)
 
 
-def _found(rule: Rule, subject: Subject) -> Iterator[Fault]:
+def faults_at(subjects: Sequence[Subject], code: str, setting: int) -> Iterator[Fault]:
+    """What one rule finds at one gain setting."""
+    for rule in (rule for rule in RULES if rule.code == code):
+        yield from _found(rule, subjects[setting if rule.switched else 0])
+
+
+def _found(rule: Rule, subject: Subject) -> list[Fault]:
+    if rule not in subject.found:
+        subject.found[rule] = [] if rule.solved and subject.failure else list(_run(rule, subject))
+    return subject.found[rule]
+
+
+def _run(rule: Rule, subject: Subject) -> Iterator[Fault]:
     """A rule solves variants of the circuit. If one has no solution, the review says so and goes on."""
     try:
         yield from rule.find(subject)
@@ -106,8 +125,22 @@ def _worst(group: Sequence[tuple[Fault, Subject]], subjects: Sequence[Subject]) 
             where = f"it also occurs at {len(others)} more of the {len(subjects)} settings" if others else ""
         worst = "" if subject is told_at else f", and is worst at {setting_text(subject.select)}"
         sentences.append(f"This is at {setting_text(told_at.select)}{'; ' * bool(where)}{where}{worst}.")
-    sentences += dict.fromkeys(str(caveat) for caveat in fault.caveats if caveat)
+    sentences += _doubts(list(dict.fromkeys(filter(None, fault.caveats))))
     return replace(fault, message=" ".join(sentences), setting=subjects.index(subject))
+
+
+def _doubts(caveats: Sequence[Caveat]) -> list[str]:
+    """A few are spelt out; more would bury the finding, and are only named."""
+    if len(caveats) <= _MOST_SPELT_OUT:
+        return list(map(str, caveats))
+    figures: dict[str, dict[str, list[str]]] = {}
+    for caveat in caveats:
+        standing = "Not known, and left out" if caveat.standing == "missing" else "Unverified"
+        figures.setdefault(standing, {}).setdefault(caveat.part, []).append(caveat.figure)
+    return [
+        f"{standing}: " + "; ".join(f"the {part}'s {', '.join(names)}" for part, names in parts.items()) + "."
+        for standing, parts in figures.items()
+    ]
 
 
 def waiver_for(design: Design, fault: Fault) -> str | None:

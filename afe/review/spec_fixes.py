@@ -53,7 +53,10 @@ def advice(subject: Subject, verdict: Verdict) -> Advice:
             )
         case "max_current":
             id, current = max(power(design).parts_a.items(), key=lambda item: item[1])
-            fix = f"Use parts that draw less. The most, {format_value(current, 'A')}, goes to {id}."
+            user = (
+                f"the spare amplifiers of the {id.removesuffix('.unused')}" if id.endswith(".unused") else id
+            )
+            fix = f"Use parts that draw less. The most, {format_value(current, 'A')}, goes to {user}."
             return Advice(subject.owner(id) if design.block_of(id) else "supply", fix)
         case "max_output_offset":
             fix = (

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 
 import numpy as np
 
@@ -151,8 +152,11 @@ def _choices(subject: Subject, part: Part, figure: str, least: float) -> str:
 
 def _less_gain(subject: Subject, name: str, factors: tuple[float, ...]) -> Iterator[Values]:
     if name in subject.chain.outputs:
-        stage = subject.design.stage(name)
-        yield from filter(None, (knobs.turned_gain(subject.design, stage, factor) for factor in factors))
+        design, stage = subject.design, subject.design.stage(name)
+        others = [other for other in knobs.gain_stages(design) if other.name != name]
+        for factor in factors[1::2]:
+            yield from islice(knobs.moved_gain(design, stage, others, factor), 1)
+        yield from filter(None, (knobs.turned_gain(design, stage, factor) for factor in factors))
 
 
 def _less_gain_up_to(subject: Subject, name: str, factor: float) -> Iterator[Values]:

@@ -17,6 +17,7 @@ from afe.analysis.sweep import decibels
 from afe.analysis.swings import Swings
 from afe.analysis.switches import Select, switched_designs
 from afe.circuit.blocks import Modelling
+from afe.circuit.caveats import RESPONSE, caveats
 from afe.circuit.circuit import Circuit
 from afe.circuit.elements import GROUND
 from afe.circuit.models import expand
@@ -30,6 +31,8 @@ from afe.review.findings import Severity
 from afe.units import format_value
 
 Values: TypeAlias = Mapping[str, float]
+
+_SHAPED = 0.05
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,7 @@ class Fault:
     size: float = 0.0
     about: str = ""
     caveats: Iterable[Caveat | None] = ()
+    follows: bool = False  # from an earlier stage's fault, which is the one to read first
     setting: int = 0  # which of the design's gain settings it was found at
 
     @property
@@ -63,6 +67,7 @@ class Subject:
     design: Design
     select: Select = field(default_factory=dict)
     first: "Subject | None" = None  # the same design at its own setting
+    found: dict[object, list[Fault]] = field(default_factory=dict)  # by each rule that has run
 
     @classmethod
     def at_each_setting(cls, design: Design) -> list["Subject"]:
@@ -81,6 +86,15 @@ class Subject:
             for v in (self.solver.voltages(frequency), self.ideal.voltages(frequency))
         )
         return list(ports)[int(np.argmax(np.diff(real - ideal, prepend=0.0)))]
+
+    def shaped_by(self, node: str) -> list[Caveat]:
+        """The unverified figures of the amplifiers, if they and not the components set a node's peak gain."""
+        doubted = [c for c in caveats(self.circuit, RESPONSE) if c.standing != "missing"]
+        if not doubted:
+            return []
+        f = self.band.grid(self.solver)
+        real, ideal = (float(np.abs(solver.ac(f, node=node)).max()) for solver in (self.solver, self.ideal))
+        return doubted if abs(real - ideal) > _SHAPED * ideal else []
 
     @cached_property
     def chain(self) -> Chain:

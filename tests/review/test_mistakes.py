@@ -142,12 +142,47 @@ CASES = {
         lambda bad: design(in_amp("ideal", gain=100, ref_resistance="5k" if bad else 10)),
         lambda bad: design(
             in_amp("INA333", gain=100),
-            supply=FIVE | {"R1": "10k", "R2": "10k", "buffer": None if bad else "OPA333"},
+            supply=FIVE | {"R1": "10k", "R2": "10k"} | ({} if bad else {"buffer": "OPA333", "C": "10u"}),
         ),
     ],
     ("ref-impedance", "warning", "supply", False): [
         lambda bad: design(
-            gain("100k", "1k"), supply=FIVE | {"R1": "10k", "R2": "10k", "buffer": None if bad else "ideal"}
+            gain("100k", "1k"),
+            supply=FIVE | {"R1": "10k", "R2": "10k", "C": "10u", "buffer": None if bad else "ideal"},
+        ),
+    ],
+    ("ref-impedance", "warning", "supply", True): [
+        lambda bad: design(
+            gain("100k"),
+            supply=FIVE | {"R1": "33k", "R2": "33k", "buffer": "ideal", "C": "10n" if bad else "10u"},
+        ),
+    ],
+    ("ref-impedance", "warning", "netlist", False): [
+        lambda bad: design(
+            netlist(
+                "R1 inn m 10k",
+                "R2 m out 100k",
+                "R3 inp p 10k",
+                "X1 p m out",
+                "R5 vp t 10k",
+                "R6 t 0 10k",
+                "R4 p t 100k" if bad else "R4 p r 100k\nX2 t r r",
+            ),
+            supply=FIVE,
+        ),
+    ],
+    ("loading", "warning", "netlist", True): [
+        lambda bad: design(
+            netlist(
+                "RA in d 10k",
+                "RB d 0 12k",
+                "R1 d a 10k" if bad else "X2 d b b\nR1 b a 10k",
+                "R2 a p 10k",
+                "C1 p 0 1n",
+                "C2 a out 100n",
+                "X1 p out out",
+            ),
+            capacitor_tolerance="1%",
         ),
     ],
     ("ref-range", "error", "in-amp", True): [

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 
 import pytest
 
@@ -36,14 +37,94 @@ def test_a_finding_gives_the_numbers_and_what_its_fix_moves():
     assert "7.6 V" in finding.message
     assert "a gain of 24 or less" in finding.fix
     assert "100 µF puts a corner at 12.7 Hz" in finding.fix
-    assert "the gain goes from 401 to 24" in finding.fix
-    assert 22 < 1 + 50e3 / finding.set["in-amp.RG"] < 24.9
+    assert "the low cutoff goes from none to 12.7 Hz" in finding.fix
+    assert finding.set == {"in-amp.CG": 100e-6}
     assert set(finding.to_dict()) == {"rule", "severity", "stage", "message", "fix", "set"}
 
 
 def test_a_fix_that_would_break_the_spec_gives_way_to_one_that_does_not():
-    finding = only(afe.loads(SATURATED + "[spec]\ngain = [380, 420]"), "output-saturation")
-    assert finding.set == {"in-amp.CG": 100e-6}
+    finding = only(afe.loads(SATURATED + "[spec]\nlow_cutoff = [0, 5]"), "output-saturation")
+    assert "the gain goes from 401 to 24" in finding.fix
+    assert 22 < 1 + 50e3 / finding.set["in-amp.RG"] < 24.9
+
+
+def test_a_capacitor_that_would_cut_into_an_ecg_band_is_not_the_fix():
+    assert only(
+        afe.loads(SATURATED + '[[stage]]\ntype = "low-pass"\ncutoff = 150'), "output-saturation"
+    ).set.keys() == {"in-amp.RG"}
+
+
+@pytest.mark.parametrize(
+    ("rule", "design"),
+    [
+        # 300 mV × 200 saturates, and 0.05 Hz would take 13 mF.
+        (
+            "output-saturation",
+            lambda: afe.Design(
+                [afe.InAmp("INA128", gain=200), afe.RCHighPass(0.05), afe.Gain(5)],
+                input=afe.Input("1mV", "300mV"),
+            ),
+        ),
+        # At a gain of 1000 the INA333 has 350 Hz.
+        (
+            "bandwidth",
+            lambda: afe.Design(
+                [afe.InAmp("INA333", gain=500), afe.Gain(2), afe.LowPass(500)], supply=afe.Supply(5)
+            ),
+        ),
+    ],
+)
+def test_gain_that_one_stage_must_lose_is_made_up_in_another(rule, design):
+    mended = design().with_values(only(design(), rule).set)
+    assert afe.response(mended).gain == pytest.approx(1000, rel=0.03)
+    assert review(mended, fixes=False).passed
+
+
+def test_a_signal_too_large_for_a_lopsided_range_does_not_move_the_ground():
+    design = afe.Design(
+        [afe.Gain(700), afe.Buffers()], opamp="AD713", supply=afe.Supply(5, -5), input=afe.Input("1.5mV")
+    )
+    assert only(design, "input-range").set.keys() == {"gain.RF"}
+
+
+def test_the_cause_comes_before_what_follows_from_it():
+    design = afe.Design([afe.Gain(100), afe.Buffers()], opamp="AD713", input=afe.Input(0.15))
+    assert [f.rule for f in review(design, fixes=False).errors] == ["output-saturation", "input-range"]
+
+
+def test_too_small_a_capacitor_behind_rg_is_not_taken_for_swapped_cutoffs():
+    design = afe.Design([afe.InAmp("AD620", gain=100, CG="1u"), afe.RCLowPass(40)])
+    assert only(design, "crossed-corners").set.keys() == {"in-amp.CG"}
+
+
+def test_an_open_integrator_is_checked():
+    design = afe.Design([afe.Netlist("R1 in m 10k\nC1 m out 1u\nX1 0 m out AD713")])
+    assert "output-saturation" in {f["rule"] for f in afe.check(design).to_dict()["findings"]}
+
+
+def test_a_finding_says_when_an_unverified_figure_shapes_the_swing():
+    # The LPV821's output impedance, which its datasheet does not give, makes the gain stage peak.
+    findings = review(afe.load("atc-emg"), fixes=False).findings
+    for finding in (f for f in findings if f.rule in ("output-saturation", "adc-range", "hysteresis")):
+        assert re.search("Unverified: .*the LPV821's [^;]*rout", finding.message)
+    slow = afe.Design(
+        [afe.Gain(2), afe.RCLowPass(1)], opamp="LPV821", supply=afe.Supply(3), input=afe.Input(1)
+    )
+    assert "rout" not in only(slow, "output-saturation").message
+
+
+def test_dividers_by_hand():
+    # The subtractor's + arm is 15k/25k against the − arm's half: it leaks 0.2 of a gain of 1.1, or 14.8 dB.
+    text = "R1 inn m 10k\nR2 m out 10k\nR3 inp p 10k\nR4 p r 10k\nR5 vp r 10k\nR6 r 0 10k\nX1 p m out"
+    assert (
+        "CMRR to 15 dB"
+        in only(afe.Design([afe.Netlist(text)], supply=afe.Supply(5)), "ref-impedance").message
+    )
+    # Equal resistors pass half of the rail's ripple, and a follower at REF hands it to the output.
+    supply = afe.Supply(5, R1="33k", R2="33k", buffer="ideal")
+    finding = only(afe.Design([afe.InAmp(gain=100)], supply=supply), "ref-impedance")
+    assert "gives 50 mV at the output" in finding.message
+    assert finding.set == {"supply.C": 10e-6}
 
 
 def test_no_values_are_tried_unless_asked_for():
@@ -87,6 +168,25 @@ def test_figures_in_messages_by_hand():
 @pytest.mark.parametrize(
     "design",
     [
+        # Dividers that are meant: a T in the feedback, a band-pass's input, a Thevenin arm, a bias network.
+        lambda: afe.Design(
+            [afe.Netlist("R1 in m 10k\nR2 m t 100k\nR3 t 0 1k\nR4 t out 10k\nC1 m out 1n\nX1 0 m out")]
+        ),
+        lambda: afe.Design(
+            [afe.Netlist("R1 in a 47k\nR2 a 0 1k\nC1 a m 100n\nC2 a out 100n\nR3 m out 100k\nX1 0 m out")]
+        ),
+        lambda: afe.Design(
+            [
+                afe.Netlist(
+                    "R1 inn m 10k\nR2 m out 10k\nR3 inp p 10k\nR4 p r 5k\nR5 vp r 10k\nR6 r 0 10k\nX1 p m out"
+                )
+            ],
+            supply=afe.Supply(5),
+        ),
+        lambda: afe.Design(
+            [afe.Netlist("C1 in a 1u\nR1 vp a 1Meg\nR2 a 0 1Meg\nR3 a p 10k\nX1 p out out")],
+            supply=afe.Supply(5),
+        ),
         lambda: afe.Design([afe.Gain(200), afe.HighPass(20, gain=20)], opamp="TL074"),
         lambda: afe.Design([afe.InputNetwork(RS="10k", CD="100p"), afe.InAmp("AD620", gain=1000)]),
         lambda: afe.Design(

@@ -92,6 +92,7 @@ def simulate(
     solver = Solver(model.circuit)
     poles, centre = solver.poles(), mid_band(design, solver)
     tone = centre if recording else asked.frequency or centre
+    model = model.slewing_at_pins({node: float(abs(v[0])) for node, v in solver.voltages(tone).items()})
     levels = start.dc_levels(design, chain, model, asked, peak, tone)
     model, unstable = model.with_values(levels), start.unstable_among(chain, poles)
     state, growing = start.starting(model, unstable)

@@ -51,6 +51,17 @@ def test_a_slewing_follower_makes_a_triangle():
     assert not run.output.clipped
 
 
+def test_the_slew_rate_is_the_pin_s_behind_a_loaded_output_impedance():
+    # 0.5 V at 200 Hz is 0.63 V/ms, under the 1 V/ms; behind 100 kΩ into 10 kΩ it is eleven times that.
+    part = {"kind": "opamp", "gbw": "1MHz", "rout": "100k", "slew": 1e3}
+    design = afe.Design([afe.Netlist("X1 in out out MINE\nR1 out 0 10k")], parts={"MINE": part})
+    run = afe.simulate(design, frequency=200, amplitude=0.5)
+    assert run.output.max_v == pytest.approx(0.5, rel=0.01)
+    assert not run.slewing
+    fast = afe.simulate(design, frequency=200, amplitude=4)
+    assert fast.output.max_v == pytest.approx(1e3 / 200 / 4, rel=0.05)  # a triangle
+
+
 def test_uneven_clipping_is_followed_until_a_slow_corner_has_settled():
     design = afe.Design([afe.Gain(gain=100), afe.RCHighPass(0.5)])
     run = afe.simulate(design, frequency=40, amplitude=0.05, offset=0.08)
