@@ -138,7 +138,8 @@ class Headroom(Summarised):
         ]
         if found := [(level, setting) for setting in self.settings for level in setting.levels]:
             level, setting = min(found, key=lambda pair: pair[0].margin_v)
-            where = ", ".join(filter(None, [level.stage, level.kind, setting_text(setting.select)]))
+            kind = "input" if level.kind == "adc" else level.kind
+            where = ", ".join(filter(None, [level.stage, kind, setting_text(setting.select)]))
             rows.append(("least margin", f"{format_value(level.margin_v, 'V')} ({where})"))
         return "Headroom", [*rows, *(("note", str(caveat)) for caveat in self.caveats)]
 

@@ -90,7 +90,8 @@ def hysteresis(subject: Subject) -> Iterator[Fault]:
                 stage.name,
                 f"The hysteresis is {volts(points.hysteresis)}, and the noise at the comparator is "
                 f"{volts(noise)} peak to peak from {hertz(band[0])} to {hertz(band[1])}: it will chatter.",
-                f"Use more than {volts(noise)} of hysteresis, by a lower R2, or narrow the band ahead of it.",
+                f"Use more than {volts(noise)} of hysteresis, by a lower {stage.name}.R2, or narrow the band "
+                "ahead of it.",
                 partial(_afresh, design, blank),
                 size=noise,
                 caveats=[*caveats(subject.circuit, NOISE), *subject.shaped_by(node)],

@@ -3,13 +3,11 @@
 from collections.abc import Iterator
 from functools import partial
 
-from afe.circuit.circuit import COMMON_MODE, Circuit
 from afe.circuit.devices import Device, OpAmpDevice
 from afe.circuit.elements import GROUND, NEGATIVE, POSITIVE, REFERENCE, VCVS, Capacitor, Primitive, Resistor
 from afe.design.design import Design
-from afe.engines.numeric import Solver
 from afe.review import knobs, loading
-from afe.review.subject import Fault, Subject, Values, hertz, volts
+from afe.review.subject import Fault, Subject, Values, common_mode_leak, hertz, volts
 from afe.stages.netlist import Netlist
 from afe.units import OHM, format_value, to_db
 
@@ -17,12 +15,6 @@ _QUIET = {GROUND, REFERENCE, POSITIVE, NEGATIVE}
 _BYPASS = (10e-6, 47e-6, 100e-6, 470e-6)
 _RIPPLE = 0.1  # of the rail's, at the reference and at the output
 _NEGLIGIBLE = 1e-4  # 80 dB; less than 0.1 % resistors leak
-
-
-def common_mode_leak(circuit: Circuit, frequency: float, node: str) -> complex:
-    """The common-mode gain to a node over the differential one."""
-    solver = Solver(circuit)
-    return complex(solver.ac(frequency, COMMON_MODE, node)[0] / solver.ac(frequency, node=node)[0])
 
 
 def bypassed(design: Design) -> Iterator[Values]:
@@ -43,7 +35,7 @@ def unfiltered(subject: Subject) -> Iterator[Fault]:
             f"The reference is a divider with {'too little' if design.supply.C else 'no'} bypass, so it "
             f"follows the rail: 100 mV there at {hertz(mains)} gives {volts(0.1 * out)} at the output, as "
             f"{volts(0.1 * out / subject.passband.gain)} at the input would.",
-            "Put a capacitor across its R2 (C under [supply]), or use a voltage reference.",
+            "Put a capacitor across supply.R2 (C under [supply]), or use a voltage reference.",
             partial(bypassed, design),
             about="ripple",
         )
@@ -114,7 +106,8 @@ def _taps(subject: Subject) -> Iterator[tuple[str, str, list[Primitive]]]:
     """Each node of a netlist stage that has only components on it, with its stage and those components."""
     circuit, design = subject.circuit, subject.design
     stages = {stage.name for stage in design.sized if isinstance(stage, Netlist)}
-    pins = {pin for amp in [*circuit.of(Device), *circuit.of(VCVS)] for pin in (amp.plus, amp.minus)}
+    amplifiers: list[Device | VCVS] = [*circuit.of(Device), *circuit.of(VCVS)]
+    pins = {pin for amp in amplifiers for pin in (amp.plus, amp.minus)}
     parts = [part for part in circuit.of(Primitive) if part.id in design.passives]
     taken = pins | loading.driven_nodes(circuit)
     for node in sorted({node for part in parts for node in (part.p, part.n)} - taken):

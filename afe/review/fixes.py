@@ -59,7 +59,7 @@ class Mender:
         for values in islice(fault.trials(), _MOST_TRIALS):
             trial = self._trial({**start, **values})
             if trial and fault.rule == "spec" and fault.severity == "error":
-                trial = self._trial(trial.values | self._outdated(trial))
+                trial = self._retargeted(trial)
             if trial and trial.cures(fault):
                 yield trial
 
@@ -71,6 +71,14 @@ class Mender:
             except AfeError:
                 self.tried[key] = None
         return self.tried[key]
+
+    def _retargeted(self, trial: _Trial) -> _Trial | None:
+        """With the stages' targets brought up to date, and held to the values that those would size anew."""
+        moved = self._trial(trial.values | self._outdated(trial))
+        if moved is None:
+            return None
+        held = {id: v for id, v in trial.design.components.items() if moved.design.components.get(id) != v}
+        return self._trial(moved.values | held)
 
     def _outdated(self, trial: _Trial) -> dict[str, float]:
         """The stages' own targets that the new values leave behind, with what they have become."""

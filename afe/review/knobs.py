@@ -8,10 +8,9 @@ from dataclasses import replace
 
 from afe.analysis.response import nominal_gain
 from afe.analysis.signal_band import ideal_band
-from afe.circuit.devices import OpAmpDevice
-from afe.circuit.elements import Resistor
 from afe.design.design import Design
 from afe.errors import AfeError, AfeWarning
+from afe.review.netlist_gain import turned_resistors
 from afe.review.subject import Values
 from afe.stages.filters import Filter
 from afe.stages.gain import Gain
@@ -88,7 +87,7 @@ def turned_gain(design: Design, stage: Stage, factor: float) -> dict[str, float]
             offset = stage.real_offset(design.library) + gain * (1 - factor) * design.supply.common
             return shifted(design, stage, gain * factor, offset)
         case Netlist():
-            return _turned_feedback(design, stage, factor)
+            return stocked(design, turned_resistors(design.circuit(stage.name, stage.name), factor))
     return {}
 
 
@@ -97,25 +96,6 @@ def shifted(design: Design, stage: LevelShift, gain: float, offset: float) -> di
     if offset <= 0:
         return {}
     return resized(design, replace(stage, gain=gain, offset=offset, RA=None, RB=None, RF=None, RG=None))
-
-
-def _turned_feedback(design: Design, stage: Netlist, factor: float) -> dict[str, float]:
-    """By the op-amp feedback resistor that has the most say in the gain, which is linear in it."""
-    circuit = design.circuit(stage.name, stage.name)
-    loops = [{amp.out, amp.minus} for amp in circuit.of(OpAmpDevice)]
-    feedback = {r.id: r.value for r in circuit.of(Resistor) if {r.p, r.n} in loops}
-    try:
-        gain = ideal_band(circuit).gain
-        say = {
-            id: 100 * (ideal_band(circuit.with_values({id: 1.01 * r})).gain / gain - 1)
-            for id, r in feedback.items()
-        }
-    except AfeError:
-        return {}
-    id = max(say, key=say.__getitem__, default="")
-    if not id or say[id] < max(0.1, 1.001 - factor):
-        return {}
-    return stocked(design, {id: feedback[id] * (1 + (factor - 1) / say[id])})
 
 
 def turned_gains(design: Design, stages: Sequence[Stage], factor: float) -> Iterator[Values]:

@@ -16,6 +16,7 @@ from afe.units import format_value
 
 _SPARE = (0.98, 0.8)  # shares of the room that a fix aims to use: the second allows for a coarse stock
 _USUAL_CG, _LARGEST_CG = 100e-6, 470e-6  # the most that is sold non-polar: small, and at all
+_OPEN_LOOP = 3e4  # more DC gain than a front end is given on purpose
 _SLIGHT, _DEEP = 0.8, 0.5  # shares of the gain that are left by a cut
 # Where a design has no high-pass: an ECG or EEG band ends by 250 Hz and starts at 0.5; an EMG band at 20.
 _SLOW_BAND, _SLOW_START, _FAST_START = 250.0, 0.5, 20.0
@@ -37,6 +38,10 @@ def advice(subject: Subject, level: Level) -> str:
         return "Raise the supply, or use a part that is made for this one."
     if _off_centre(level):
         ways.append(f"bring its resting level towards {volts(_middle(level))} by {_means(subject, level)}")
+    if level.swing.dc_gain > _OPEN_LOOP:
+        ways.append("check that each amplifier has a resistor in its feedback, across any capacitor there")
+    elif level.swing.error_v > max(level.room_v, level.swing.offset_v):
+        ways.append("use parts with less offset and bias current, or lower the resistors at their inputs")
     for stage in _amplifying(subject, level):
         most = _share(subject, level, stage) * knobs.stage_gain(subject.design, stage)
         if most >= max(knobs.least_gain(subject.design, stage), 1.0) and _share(subject, level, stage) < 1:
@@ -93,6 +98,12 @@ def _share(subject: Subject, level: Level, stage: Stage) -> float:
     )
     fixed = 0.0 if amplifies_dc else swing.offset_v + swing.error_v
     return max(level.room_v - fixed, 0.0) / max(swing.reach_v - fixed, 1e-12)
+
+
+def _least_share(subject: Subject, stage: Stage) -> float:
+    """The share at which every node that this stage can bring into range fits."""
+    moved = (e for e in subject.levels if not e.fits and stage in _amplifying(subject, e))
+    return min(filter(None, (_share(subject, e, stage) for e in moved)), default=1.0)
 
 
 def dc_share(subject: Subject, node: str, level: Level) -> float:
@@ -162,7 +173,7 @@ def _moving(subject: Subject, level: Level) -> Iterator[Values]:
     ]
     ahead = _amplifying(subject, level)
     for stage in ahead:
-        if 0 < (share := _share(subject, level, stage)) < _SLIGHT:
+        if _share(subject, level, stage) and (share := _least_share(subject, stage)) < _SLIGHT:
             yield from knobs.moved_gain(
                 design, stage, [s for s in behind if s not in ahead], _SPARE[0] * share
             )
@@ -170,12 +181,11 @@ def _moving(subject: Subject, level: Level) -> Iterator[Values]:
 
 def _lowering(subject: Subject, level: Level, spare: float) -> Iterator[Values]:
     """Less gain: enough for the rest of the chain too, where less gain is what that needs."""
-    stages, failing = _amplifying(subject, level), [e for e in subject.levels if not e.fits]
+    stages = _amplifying(subject, level)
     for stage in stages:
-        moved = [e for e in failing if stage in _amplifying(subject, e)]
-        shares = [share for e in moved if (share := _share(subject, e, stage)) > 0]
         if own := _share(subject, level, stage):
-            tried = (knobs.turned_gain(subject.design, stage, spare * share) for share in (min(shares), own))
+            shares = _least_share(subject, stage), own
+            tried = (knobs.turned_gain(subject.design, stage, spare * share) for share in shares)
             yield from filter(None, [next(filter(None, tried), None)])
     if len(stages) > 1 and level.room_v > 0:
         yield from knobs.shared_gain(subject.design, stages, spare * level.room_v / level.swing.reach_v)

@@ -12,9 +12,9 @@ from afe.circuit.devices import InAmpDevice
 from afe.circuit.elements import GROUND, REFERENCE, VCVS, CurrentSource, Resistor, VoltageSource
 from afe.circuit.models import expand
 from afe.engines.numeric import Solver
-from afe.review.dividers import bypassed, common_mode_leak
+from afe.review.dividers import bypassed
 from afe.review.ranges import out_of_range
-from afe.review.subject import Fault, Subject, Values, hertz, volts
+from afe.review.subject import Fault, Subject, Values, common_mode_leak, hertz, volts
 from afe.stages.in_amp import InAmp
 from afe.units import OHM, format_value, from_db, to_db
 

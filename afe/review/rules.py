@@ -114,8 +114,9 @@ def _run(rule: Rule, subject: Subject) -> Iterator[Fault]:
 
 def _worst(group: Sequence[tuple[Fault, Subject]], subjects: Sequence[Subject]) -> Fault:
     """The fault to mend is the worst; the one to describe is that of the selected setting, if it has one."""
-    fault, subject = max(group, key=lambda pair: round(pair[0].size, 4))
-    told, told_at = next((pair for pair in group if pair[1] is subjects[0]), (fault, subject))
+    ranked = sorted(group, key=lambda pair: -round(pair[0].size, 4))
+    fault, subject = ranked[0]
+    told, told_at = next((pair for pair in ranked if pair[1] is subjects[0]), ranked[0])
     sentences = [told.message]
     if len(subjects) > 1:
         others = list(dict.fromkeys(setting_text(at.select) for _, at in group if at is not told_at))

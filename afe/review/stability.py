@@ -29,6 +29,8 @@ def unstable(subject: Subject) -> Iterator[Fault]:
 def _unstable(subject: Subject, pole: Pole) -> Fault:
     if pole.s.imag:
         fix = "Lower the stage's gain or Q; an equal-value Sallen-Key section needs a gain under 3."
+    elif abs(pole.s) < 1e-6:
+        fix = f"Put a resistor across {pole.element}: it integrates any offset for ever."
     else:
         fix = "Check that the feedback goes to the − input and has a DC path, or lower the stage's gain."
     return Fault(

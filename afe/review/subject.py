@@ -18,7 +18,7 @@ from afe.analysis.swings import Swings
 from afe.analysis.switches import Select, switched_designs
 from afe.circuit.blocks import Modelling
 from afe.circuit.caveats import RESPONSE, caveats
-from afe.circuit.circuit import Circuit
+from afe.circuit.circuit import COMMON_MODE, Circuit
 from afe.circuit.elements import GROUND
 from afe.circuit.models import expand
 from afe.design.body import DRIVEN
@@ -154,6 +154,12 @@ class Subject:
     @cached_property
     def levels(self) -> tuple[Level, ...]:
         return tuple(levels(self.design, self.chain, self.swings))
+
+
+def common_mode_leak(circuit: Circuit, frequency: float, node: str | None = None) -> complex:
+    """The common-mode gain to a node over the differential one."""
+    solver = Solver(circuit)
+    return complex(solver.ac(frequency, COMMON_MODE, node)[0] / solver.ac(frequency, node=node)[0])
 
 
 def volts(value: float) -> str:

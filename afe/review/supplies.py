@@ -63,7 +63,7 @@ def min_load(subject: Subject) -> Iterator[Fault]:
             missing = each.min_load_a - rail.current_a
             vref = part.get("vref") or abs(rail.voltage_v)
             most = format_value(vref / (rail.divider_current_a + missing), OHM)
-            divider = f"Make {rail.sense} {most} or less, or add" if rail.sense else "Add"
+            divider = f"Make {each.name}.{rail.sense} {most} or less, or add" if rail.sense else "Add"
             yield Fault(
                 "min-load",
                 "warning",
@@ -112,7 +112,8 @@ def _rail_faults(design: Design, each: Regulation, rail: Rail) -> Iterator[_Brea
             span = format_value(least, OHM) + (
                 f" to {format_value(most, OHM)}" if most < math.inf else " or more"
             )
-            asked = f"{rail.sense} is {format_value(value, OHM)}, and the {each.part} asks for {span}."
+            has = f"{each.name}.{rail.sense} is {format_value(value, OHM)}"
+            asked = f"{has}, and the {each.part} asks for {span}."
             yield "divider", "error", asked, "Scale both resistors of the divider into that range."
     if (
         each.output_range_v

@@ -113,6 +113,42 @@ def test_a_finding_says_when_an_unverified_figure_shapes_the_swing():
     assert "rout" not in only(slow, "output-saturation").message
 
 
+def test_a_missed_cutoff_is_mended_in_a_filter_that_was_sized_from_its_target():
+    design = afe.Design([afe.LowPass(500)], spec={"high_cutoff": [300, 400]})
+    assert review(design.with_values(only(design, "spec").set), fixes=False).findings == ()
+
+
+SUBTRACTOR = "R3 {} m 10k\nR4 m out {gain}0k\nR5 {} p 10k\nR6 p ref {gain}0k\nX3 p m out"
+
+
+@pytest.mark.parametrize(
+    ("text", "turned"),
+    [
+        (SUBTRACTOR.format("inn", "inp", gain=50), {"R4", "R6"}),
+        (
+            "X1 inp a o1\nX2 inn b o2\nR1 o1 a 22k\nR2 o2 b 22k\nRG a b 470\n"
+            + SUBTRACTOR.format("o2", "o1", gain=1),
+            {"RG"},
+        ),
+    ],
+)
+def test_less_gain_in_a_differential_netlist_keeps_it_balanced(text, turned):
+    design = afe.Design([afe.Netlist(text)], input=afe.Input("1mV", "300mV"))
+    finding = only(design, "output-saturation")
+    assert "netlist.X3" in finding.message  # the worst of its amplifiers, for which the gain is advised
+    assert finding.set.keys() == {f"netlist.{id}" for id in turned}
+    assert review(design.with_values(finding.set), fixes=False).passed
+
+
+def test_the_advice_names_bias_current_and_missing_feedback_where_they_are_the_cause():
+    # The LM348's 200 nA in 10 MΩ is 2 V, before a gain of 10.
+    biased = afe.Design([afe.RCHighPass(R="10M", C="10n"), afe.Gain(10)], opamp="LM348")
+    assert "bias current" in only(biased, "output-saturation").fix
+    for part, rule in (("AD713", "output-saturation"), ("ideal", "unstable")):
+        integrator = afe.Design([afe.Netlist(f"R1 in m 10k\nC1 m out 1u\nX1 0 m out {part}")])
+        assert "across" in only(integrator, rule).fix
+
+
 def test_dividers_by_hand():
     # The subtractor's + arm is 15k/25k against the − arm's half: it leaks 0.2 of a gain of 1.1, or 14.8 dB.
     text = "R1 inn m 10k\nR2 m out 10k\nR3 inp p 10k\nR4 p r 10k\nR5 vp r 10k\nR6 r 0 10k\nX1 p m out"
