@@ -10,6 +10,7 @@ from afe.parts.part import interpolate
 from afe.units import from_db
 
 _MAINS = 60.0
+_ALLOWANCE = 0.005  # dB; the model's own small leaks must not take it under a guaranteed figure
 
 
 def bandwidths(part: Part, gain: float) -> tuple[float, float]:
@@ -72,6 +73,7 @@ def _leak(part: Part, gain: float, guaranteed: bool) -> Leak:
     level = (minimum or typical) if guaranteed else (typical or minimum)
     if level is None:
         return Leak()
+    level += _ALLOWANCE if guaranteed else 0.0
     slope = _slope(typical, part.at_gain(gain, "cmrr_1khz"), 1e3)
     slope_of_minimum = _slope(minimum, part.at_gain(gain, "cmrr_min_high"), part.get("cmrr_min_high_at"))
     slope = max(slope, slope_of_minimum) if guaranteed else slope or slope_of_minimum

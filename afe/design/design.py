@@ -165,6 +165,8 @@ class Design(Table):
     def stage(self, name: str) -> Stage:
         """A sized stage, by name."""
         by_name = {stage.name: stage for stage in self.sized}
+        if not isinstance(name, str):
+            raise InputError(f"{name!r} is no stage's name; for a run, give its first and its last apart.")
         if name not in by_name:
             raise unknown("stage", name, by_name)
         return by_name[name]

@@ -9,7 +9,7 @@ from typing import Self
 
 from afe import tables
 from afe.circuit.elements import GROUND, NEGATIVE, POSITIVE, REFERENCE, VCVS, Capacitor, Inductor, Resistor
-from afe.errors import AfeWarning, InputError, at, suggestion
+from afe.errors import AfeWarning, InputError, at, suggestion, unknown
 from afe.stages.components import Component
 from afe.stages.stage import Context, Stage
 from afe.stages.wiring import Port, Wiring
@@ -100,6 +100,8 @@ class Netlist(Stage):
     def with_value(self, path: str, value: object) -> Self:
         line = next((line for line in self.lines if line.name == path and line.letter != "X"), None)
         if line is None:
+            if path.partition(".")[0] not in self.schema():
+                raise unknown("component", path, [line.name for line in self.lines if line.letter != "X"])
             return super().with_value(path, value)
         unit = _PASSIVES[line.letter][1] if line.letter in _PASSIVES else ""
         written = str(exact_text(parse_number(value, unit, "positive" if unit else "any"), unit))

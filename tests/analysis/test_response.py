@@ -85,3 +85,8 @@ def test_a_peak_that_a_weak_amplifier_moves_far_out_is_still_the_peak():
     design = afe.Design(stages, opamp="WEAK", parts=parts)
     dense = afe.response(design, frequency=np.geomspace(150, 180, 500))
     assert dense.gain == pytest.approx(10 ** (dense.gain_db.max() / 20), rel=1e-3)
+
+
+def test_a_list_for_a_run_of_stages_is_refused_with_the_way_to_give_one():
+    with pytest.raises(afe.InputError, match="its first and its last"):
+        afe.response(afe.Design([afe.Gain(2), afe.RCLowPass(**RC)]), ["gain", "rc-low-pass"])

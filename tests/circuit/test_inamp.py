@@ -79,3 +79,11 @@ def test_the_ina321s_first_amplifier():
     # SBOS168D: A1 gives 1.25·Vin− − 0.25·Vref.
     design = afe.Design([afe.InAmp("INA321", ref=1)], supply=afe.Supply(5), input={"common_mode": 2})
     assert Solver(design.circuit()).dc()["in-amp.U#a1"] == pytest.approx(1.25 * 2 - 0.25 * 1, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("part", "gain", "guaranteed"),  # from the datasheets' tables
+    [("INA333", 10, 100), ("INA333", 1, 80), ("AD620", 100, 110), ("AD620B", 500, 120), ("INA321", 100, 80)],
+)
+def test_a_part_meets_a_spec_of_its_own_guaranteed_cmrr(part, gain, guaranteed):
+    assert guaranteed <= afe.cmrr(afe.Design([afe.InAmp(part, gain)])).minimum_db < guaranteed + 0.01

@@ -74,3 +74,9 @@ def test_any_text_gives_a_result_or_an_afe_error(text):
         design = afe.Design([afe.Netlist(text)])
         assert afe.response(design).gain > 0
         assert afe.noise(design).input_rms_v >= 0
+
+
+def test_setting_an_unknown_line_names_the_nearest():
+    design = afe.Design([afe.Netlist("R1 in out 1k\nC1 out 0 1u")])
+    with pytest.raises(afe.InputError, match="Did you mean 'R1'"):
+        design.with_values({"netlist.r1": "2k"})
