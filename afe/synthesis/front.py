@@ -14,7 +14,7 @@ from afe.circuit.inamp_fit import bandwidths
 from afe.design.source import ELECTRODES
 from afe.parts import Part
 from afe.sizing.stock import CAPACITOR_RANGE, Stock
-from afe.synthesis.amplifiers import Effort, part_cost, room, suited
+from afe.synthesis.amplifiers import EASY, Effort, part_cost, room, suited
 from afe.synthesis.band import Band
 from afe.synthesis.requirements import Requirements
 from afe.units import from_db
@@ -24,6 +24,7 @@ Coupling = Literal["direct", "gain capacitor", "input capacitors"]
 BELOW_BAND = 4.0  # a corner that only blocks DC lies this far under the low cutoff
 _BIAS = (100e6, 47e6, 22e6, 10e6)
 _BIAS_SHARE = 0.1  # of the input range, that the bias current may take with the leads off
+_BIAS_OFFSET = 0.025  # V
 _LARGEST_CG = 1e-3
 _MODEST_GAINS = (100.0, 30.0)
 
@@ -110,9 +111,12 @@ def _coupled(
     bias, capacitor = next((r for r in _BIAS if ib * r <= _BIAS_SHARE * inputs), _BIAS[-1]), None
     dc, drop = asked.electrode_offset + (part.get("vos_max", "vos") or 0.0), 0.0
     if coupling == "input capacitors":
-        bias = _BIAS[-1]
-        capacitor = min(max(BELOW_BAND / (math.tau * low * bias), effort.capacitor), CAPACITOR_RANGE[1])
-        dc += (part.get("ios_max", "ios", "ib_max") or 0.0) * bias - asked.electrode_offset
+        # The offset current now flows in the bias resistors, so the least of them allows the most gain.
+        ios = part.get("ios_max", "ios", "ib_max") or 0.0
+        bias = next((r for r in _BIAS if effort == EASY and r <= bias and ios * r <= _BIAS_OFFSET), _BIAS[-1])
+        tau = max(BELOW_BAND / (math.tau * low), effort.capacitor * _BIAS[-1])
+        capacitor = min(tau / bias, CAPACITOR_RANGE[1])
+        dc += ios * bias - asked.electrode_offset
         drop = ib * bias
     elif base and coupling == "gain capacitor":
         return

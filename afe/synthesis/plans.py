@@ -20,6 +20,7 @@ SLACK = 1.03  # an estimate this far past a limit may still prove to be inside i
 _CMRR_SLACK = 0.1  # dB
 PROTECTION = (10e3, 4.7e3, 1e3, 0.0)
 CUTOFF_RANGE = (1e-3, 50e3)
+_SUPPLY_USE = 0.95
 _GAIN_SHARES = (1, 0.5, 0.1, 0.02)
 
 
@@ -127,7 +128,9 @@ class _Tail:
         self.swing = _swing(opamp, rails, levels.reference)
         self.channels, self.iq = opamp.get("channels") or 1, opamp.get("iq") or math.inf
         self.other_current = levels.current(rails, opamp)
-        self.opamp_cost = part_cost(opamp)
+        # A part at the very top of its supply range leaves the regulator no tolerance.
+        marginal = rails[1] - rails[0] > _SUPPLY_USE * (opamp.pair("supply") or rails)[1]
+        self.opamp_cost = part_cost(opamp) + marginal
         self.slews = math.tau * backend.band.high * gain * amplitude > (opamp.get("slew") or math.inf)
         self.reference_resistance = (opamp.get("rout") or 0.0) * asked.mains / (opamp.get("gbw") or math.inf)
 

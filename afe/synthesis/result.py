@@ -106,4 +106,4 @@ def require_free(path: Path, overwrite: bool, option: str) -> None:
 
 
 def _comment(text: str) -> list[str]:
-    return textwrap.wrap(text.translate(_ASCII), _WIDTH, initial_indent="# ", subsequent_indent="# ")
+    return [f"# {line}" for line in textwrap.wrap(text.translate(_ASCII), _WIDTH, break_on_hyphens=False)]

@@ -70,7 +70,7 @@ class Search:
             yield self._attempt(plan)
 
     def _promising(self, plan: Plan) -> bool:
-        better = (_sign(key) * (bar - plan.figures[key]) > 0 for key, bar in self._to_beat.items())
+        better = (plan.figures[key] < bar for key, bar in self._to_beat.items())
         fresh = self._tries[plan.backend] < _TRIES_EACH
         return fresh and all(better) and not self._failed & {plan.front, _back(plan)}
 
@@ -88,8 +88,11 @@ class Search:
         for limit in verdict.spec:
             if not limit.met and limit.key in plan.figures:
                 self.blamed.add(limit.key)
+                if limit.key == "min_cmrr":  # the estimate is the datasheet's; another gain may reach it
+                    self._failed.add(plan.front)
+                    continue
                 # The next plan must promise at least a part of what this one lacked.
-                lacking = (limit.most or limit.least or 0.0) / (limit.value or plan.figures[limit.key])
+                lacking = (limit.most or 0.0) / (limit.value or plan.figures[limit.key])
                 self._to_beat[limit.key] = plan.figures[limit.key] * lacking**0.3
         for finding in verdict.findings:
             if finding.severity != "note" and finding.rule != "spec":
@@ -120,10 +123,6 @@ class Search:
             min_cmrr=asked.min_cmrr or None,
             max_current=asked.max_current,
         )
-
-
-def _sign(key: str) -> int:
-    return 1 if key.startswith("max") else -1
 
 
 def _back(plan: Plan) -> Hashable:

@@ -10,7 +10,9 @@ import pytest
 import afe
 from afe.sizing.stock import Stock
 from afe.synthesis.band import Band
+from afe.synthesis.plans import plans
 from afe.synthesis.refusal import UnmetSpecError
+from afe.synthesis.requirements import Requirements
 
 BENCHMARK = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "synthesis.py"))
 spice_miss, met_or_nearest = BENCHMARK["spice_miss"], BENCHMARK["met_or_nearest"]
@@ -98,6 +100,19 @@ def test_overlapping_filters_are_spaced_for_the_band():
 def test_cmrr_beyond_what_the_offset_allows_blocks_the_offset():
     # The offset allows a gain of 4.7 on 3 V, and the INA333 guarantees 100 dB only from 10.
     assert afe.response(made("emg", 3, (20, 450), min_cmrr=99).design, "in-amp").gain > 9
+
+
+@pytest.mark.parametrize("supply", [3, 5, 9, "+-2.5", "+-15"])
+@pytest.mark.parametrize("signal", ["emg", "ecg", "eeg"])
+def test_the_usual_values_need_no_compromise(signal, supply):
+    plan = next(plans(Requirements(signal, supply)))
+    assert not plan.compromise and plan.front.coupling == "direct"
+
+
+def test_a_drawer_without_a_large_resistor_does_not_get_a_small_bias_resistor():
+    result = afe.synthesize("emg", 5, resistors=Stock("E24").between(100, 1e6))
+    assert result.design.components["input-network.RB.p"] >= 10e6
+    assert "nothing near input-network.RB.p" in result.cautions[-1]
 
 
 def test_choices_are_kept():
