@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from html import escape
 from typing import TypeAlias
 
+from afe.errors import printable
+
 Progress: TypeAlias = Callable[[float], None]  # told the share of the work done, from 0 to 1
 
 
@@ -19,7 +21,8 @@ class Summarised:
     def __repr__(self) -> str:
         title, rows = self.summary()
         width = max((len(label) for label, _ in rows), default=0)
-        return "\n".join([title, *(f"  {label:<{width}}  {text}" for label, text in rows)])
+        lines = [title, *(f"  {label:<{width}}  {text}" for label, text in rows)]
+        return "\n".join(printable(line.replace("\n", " ")) for line in lines)
 
     def _repr_html_(self) -> str:
         return html_table(*self.summary())

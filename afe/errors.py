@@ -1,12 +1,27 @@
 """The error and warning types, and the helpers that word them."""
 
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
+_CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_LONGEST = 2000
+
+
+def printable(text: str) -> str:
+    """Text that cannot steer a terminal: control characters, other than line ends, are spelt out."""
+    return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], text)
+
 
 class AfeError(Exception):
     """Anything that `afe` refuses or fails to do. The message is written for the user."""
+
+    def __str__(self) -> str:
+        text = super().__str__()
+        if len(text) > _LONGEST:  # it quotes something huge; the place is at its start, the advice at its end
+            text = f"{text[: _LONGEST // 4]} ... {text[-_LONGEST // 4 :]}"
+        return printable(text)
 
 
 class InputError(AfeError, ValueError):

@@ -15,6 +15,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Greek, Japanese, Chinese and Korean Windows have Ω and μ, and are known by a value that uses them.
+_WITH_GREEK = ("cp1253", "cp932", "gbk", "cp949", "cp950")
+_GREEK_UNIT = re.compile(r"[\d(] ?([kKM]?Ω|μ[FVAHs])")
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -26,6 +29,8 @@ def read_bytes(path: Path, limit: int) -> bytes:
     except FileNotFoundError:
         raise InputError(f"{path}: no such file.{_near_file(path)}") from None
     except (OSError, ValueError) as error:
+        if os.path.isdir(path):
+            raise InputError(f"{path}: is a folder; name a file.") from None
         raise InputError(f"{path}: cannot be read ({getattr(error, 'strerror', error)}).") from None
     if max(size, len(data)) > limit:
         raise InputError(f"{path}: over the limit of {limit / 1e6:g} MB for this kind of file.")
@@ -49,10 +54,25 @@ def decode(data: bytes) -> str:
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
-        # Whole words of high bytes are Cyrillic; Western text has only an accent here and there.
-        page = "cp1251" if re.search(rb"[\xe0-\xff]{5}", data[:10_000]) else "cp1252"
-        text = data.decode(encoding or page, errors="replace")
+        text = data.decode(encoding or _code_page(data[:100_000]), errors="replace")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _code_page(head: bytes) -> str:
+    """The encoding of text that is not wholly UTF-8."""
+    for page in ("utf-8", *_WITH_GREEK):
+        if _GREEK_UNIT.search(head.decode(page, errors="replace")):
+            return page
+    # Whole words of high bytes are Cyrillic; Western text has only an accent here and there.
+    return "cp1251" if re.search(rb"[\xe0-\xff]{5}", head) else "cp1252"
+
+
+def require_writable(folder: Path) -> None:
+    """Refuse, before any long work, a folder that plainly cannot be made or written."""
+    nearest = next((place for place in (folder, *folder.parents) if os.path.exists(place)), folder)
+    if os.path.isfile(nearest) or not os.access(nearest, os.W_OK):
+        cause = f"{nearest} is a file" if os.path.isfile(nearest) else "no such drive, or no permission"
+        raise InputError(f"{folder}: cannot be written ({cause}). Choose another place.")
 
 
 def write_files(contents: Mapping[Path, str | bytes]) -> None:
@@ -61,18 +81,25 @@ def write_files(contents: Mapping[Path, str | bytes]) -> None:
     path = Path()
     try:
         for path, content in contents.items():
-            if path.is_dir():
-                raise InputError(f"{path}: is a folder; name a file.")
+            if path.exists() and not path.is_file():
+                raise InputError(f"{path}: is a {'folder' if path.is_dir() else 'device'}; name a file.")
+            require_writable(path.parent)
             path.parent.mkdir(parents=True, exist_ok=True)
             drafts[path] = path.with_name(f".{path.name}.{os.getpid()}.part")
             drafts[path].write_bytes(
                 content.encode(errors="replace") if isinstance(content, str) else content
             )
-        for path, draft in drafts.items():
-            draft.replace(path)
+        try:
+            for path, draft in drafts.items():
+                draft.replace(path)
+        except (KeyboardInterrupt, SystemExit):  # too late to go back: leave no mix of old and new
+            for path, draft in drafts.items():
+                if draft.exists():
+                    draft.replace(path)
+            raise
     except OSError as error:
         raise InputError(f"{path}: cannot be written ({error.strerror}). Choose another place.") from None
     finally:
         for draft in drafts.values():
-            if draft.exists():
+            if os.path.exists(draft):
                 draft.unlink()

@@ -1,5 +1,7 @@
 """Arguments and output that several commands share."""
 
+import os
+import signal
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -10,7 +12,7 @@ import typer
 
 import afe
 from afe.display import Progress, to_json
-from afe.errors import InputError, at
+from afe.errors import InputError, at, printable
 
 if TYPE_CHECKING:
     from afe.design.design import Design
@@ -50,7 +52,25 @@ def print_json(data: object) -> None:
 
 
 def warn(message: str) -> None:
-    print(f"warning: {message}", file=sys.stderr)
+    print(f"warning: {printable(message)}", file=sys.stderr)
+
+
+@contextmanager
+def orderly_exit() -> Iterator[None]:
+    """Being told to stop unwinds as Ctrl-C does, so that ngspice and drafts go too. A closed pipe is quiet."""
+    for name in ("SIGTERM", "SIGHUP"):
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
+            signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        try:
+            print(end="", flush=True)
+        except OSError as error:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes again at exit
+            if not isinstance(error, BrokenPipeError):
+                print(f"error: the output cannot be written ({error.strerror}).", file=sys.stderr)
+                sys.exit(BAD_INPUT)
 
 
 @contextmanager

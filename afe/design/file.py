@@ -16,6 +16,9 @@ from afe.files import decode, read_bytes
 
 FORMAT = 1
 MAX_BYTES = 20_000_000
+MAX_DEPTH = 20
+_TOO_DEEP = f"tables and lists are nested too deeply; the limit is {MAX_DEPTH} levels."
+_TOO_LONG = "a number has hundreds of digits. Write it like 4.7e3."
 _ORDER = ("name", "citation", "note", "supply", "input", "body", "defaults", "stage")
 
 
@@ -29,8 +32,15 @@ def loads(text: str, folder: Path = Path()) -> Design:
     """A design from the text of its file. Files that it names are looked for in `folder`."""
     try:
         data = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
+    except tomllib.TOMLDecodeError as error:
         raise InputError(f"not valid TOML: {error}.{_toml_hint(text, str(error))}") from None
+    except RecursionError:
+        raise InputError(_TOO_DEEP) from None
+    except ValueError:
+        raise InputError(_TOO_LONG) from None
+    for word, value in data.items():
+        with at(word):
+            _check_bounds(value)
     version = data.pop("format", FORMAT)
     if version != FORMAT or isinstance(version, bool):
         newer = isinstance(version, int) and version > FORMAT
@@ -43,6 +53,17 @@ def loads(text: str, folder: Path = Path()) -> Design:
         replace(b, file=str(folder / b.file.replace("\\", "/"))) if b.file else b for b in design.bench
     ]
     return replace(design, bench=located)
+
+
+def _check_bounds(value: object, depth: int = 1) -> None:
+    """TOML allows what Python cannot even print in a message."""
+    if depth > MAX_DEPTH:
+        raise InputError(_TOO_DEEP)
+    if isinstance(value, int) and value.bit_length() > 1000:
+        raise InputError(_TOO_LONG)
+    if isinstance(value, dict | list):
+        for member in value.values() if isinstance(value, dict) else value:
+            _check_bounds(member, depth + 1)
 
 
 def _with_defaults_lifted(data: dict[str, Any]) -> dict[str, Any]:
@@ -68,11 +89,15 @@ def _with_defaults_lifted(data: dict[str, Any]) -> dict[str, Any]:
 def _toml_hint(text: str, error: str) -> str:
     """The line at fault, and the usual cause."""
     number = error.partition("at line ")[2].partition(",")[0]
-    line = text.split("\n")[int(number) - 1].strip()[:100] if number.isdecimal() else ""
+    line = text.split("\n")[int(number) - 1].strip(" \t")[:100] if number.isdecimal() else ""
     if not line:
         return ""
     if any(quote in line for quote in "“”„‘’"):
         cause = ' Use plain quotes ("), not typographic ones.'
+    elif any(letter.isspace() and not letter.isascii() for letter in line):
+        cause = " It holds a no-break space, as pasted from a web page: type a plain one."
+    elif line.startswith("```"):
+        cause = " Delete the lines of backticks that were pasted with it."
     elif "\\" in line:
         cause = " Write a path with forward slashes, or in 'single quotes'."
     elif "=" in line and '"' not in line:

@@ -18,6 +18,7 @@ from afe.design.design import Design
 from afe.design.file import dumps
 from afe.display import to_json
 from afe.errors import AfeWarning, InputError, NgspiceMissingError
+from afe.files import require_writable
 from afe.report.bom import bill, to_csv
 from afe.report.folder import RESULTS, fingerprint, require_apart, write_folder
 from afe.report.page import render
@@ -42,6 +43,7 @@ def write_report(
     The design's bench files and the paths in `keep` never are.
     """
     folder = Path(folder)
+    require_writable(folder)
     results = check(design)
     require_apart(folder, FILES, map(Path, [*keep, *(entry.file for entry in design.bench if entry.file)]))
     results, design_file = _in_full(results), dumps(embedded(design).filled())

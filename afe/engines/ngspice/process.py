@@ -3,14 +3,20 @@
 import os
 import re
 import shutil
+import signal
 import subprocess
+import sys
 import tempfile
+from contextlib import suppress
 from pathlib import Path
+from threading import TIMEOUT_MAX, Thread
+from typing import IO
 
 import numpy as np
 
 from afe.engines.ngspice.raw import Plot, read_raw
 from afe.errors import NgspiceMissingError, SimulationError
+from afe.files import decode
 
 TIME_LIMIT = 30.0  # seconds; AFE_NGSPICE_TIMEOUT overrides it
 _INSTALL = (
@@ -66,15 +72,7 @@ def _call(arguments: list[str], folder: Path | None, time_limit: float) -> subpr
     if re.fullmatch(r"\d*\.?\d+", asked := os.environ.get("AFE_NGSPICE_TIMEOUT", "")):
         time_limit = float(asked)
     try:
-        return subprocess.run(
-            [executable(), *arguments],
-            cwd=folder,
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            encoding="utf-8",
-            errors="replace",
-            timeout=time_limit,
-        )
+        return _run_to_its_end([executable(), *arguments], folder, time_limit)
     except subprocess.TimeoutExpired:
         raise SimulationError(
             f"ngspice did not finish in {time_limit:g} s and was stopped. "
@@ -84,3 +82,31 @@ def _call(arguments: list[str], folder: Path | None, time_limit: float) -> subpr
         raise SimulationError(
             f"ngspice ({executable()}) cannot be run: {error.strerror}. {_INSTALL}"
         ) from None
+
+
+def _run_to_its_end(
+    command: list[str], folder: Path | None, time_limit: float
+) -> subprocess.CompletedProcess[str]:
+    """The program may be a script that starts others. None outlives the call, nor holds a pipe open."""
+    with tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as errors:
+        process = subprocess.Popen(
+            command, cwd=folder, stdin=subprocess.DEVNULL, stdout=out, stderr=errors, start_new_session=True
+        )
+        waiter = Thread(target=process.wait, daemon=True)  # wait(timeout) polls, and so answers late
+        try:
+            waiter.start()
+            waiter.join(min(time_limit, TIMEOUT_MAX))
+            if (status := process.returncode) is None:
+                raise subprocess.TimeoutExpired(command, time_limit)
+        finally:
+            if sys.platform != "win32":
+                with suppress(ProcessLookupError, PermissionError):
+                    os.killpg(process.pid, signal.SIGKILL)
+            process.kill()
+            process.wait()
+        return subprocess.CompletedProcess(command, status, _text(out), _text(errors))
+
+
+def _text(file: IO[bytes]) -> str:
+    file.seek(0)
+    return decode(file.read())
