@@ -1,5 +1,8 @@
 """Reading text as people save it, and writing files whole or not at all."""
 
+# os.path answers False for a name that is too long or forbidden, where pathlib raises.
+# ruff: noqa: PTH110, PTH112, PTH113
+
 import codecs
 import os
 import re

@@ -40,6 +40,9 @@ InvertOption = Annotated[
     bool, _option("--invert", None, "Input and output were measured the other way round.")
 ]
 RateOption = Annotated[str | None, _option("--rate", "HZ", "The sample rate of a capture without times.")]
+DecimalOption = Annotated[
+    str | None, _option("--decimal", "MARK", "point or comma: the decimal mark, where 1,000 is ambiguous.")
+]
 
 
 def with_bench(
@@ -50,19 +53,21 @@ def with_bench(
     trace: str | None,
     invert: bool,
     rate: str | None,
+    decimal: str | None,
 ) -> "Design":
     """The design with a `[[bench]]` entry added after its own for each `--bench` file."""
     from dataclasses import replace
 
     if not files:
-        if columns or vin or trace or invert or rate:
+        if columns or vin or trace or invert or rate or decimal:
             raise InputError(
-                "--columns, --vin, --trace, --invert and --rate say how to read a --bench file. "
+                "--columns, --vin, --trace, --invert, --rate and --decimal say how to read a --bench file. "
                 "For a file that the design names, write them as keys of its [[bench]]."
             )
         return design
     added = [
-        afe.Bench(file=f, columns=columns, vin=vin, trace=trace, invert=invert, rate=rate) for f in files
+        afe.Bench(file=f, columns=columns, vin=vin, trace=trace, invert=invert, rate=rate, decimal=decimal)
+        for f in files
     ]
     return replace(design, bench=[*design.bench, *added])
 
@@ -74,13 +79,16 @@ def bench(
     trace: TraceOption = None,
     invert: InvertOption = False,
     rate: RateOption = None,
+    decimal: DecimalOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Show how a bench file is read: a sweep, a capture, a noise spectrum or a CMRR sweep.
 
     Example: afe bench sweep.csv --columns frequency:kHz,vout:mV --vin 100mV
     """
-    reading = afe.read_bench(file, columns=columns, vin=vin, trace=trace, invert=invert, rate=rate)
+    reading = afe.read_bench(
+        file, columns=columns, vin=vin, trace=trace, invert=invert, rate=rate, decimal=decimal
+    )
     if as_json:
         print_json(reading.to_dict())
     else:

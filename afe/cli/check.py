@@ -9,6 +9,7 @@ import afe
 from afe.cli.bench import (
     BenchOption,
     ColumnsOption,
+    DecimalOption,
     InvertOption,
     RateOption,
     TraceOption,
@@ -51,6 +52,7 @@ def check(
     trace: TraceOption = None,
     invert: InvertOption = False,
     rate: RateOption = None,
+    decimal: DecimalOption = None,
     settings: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -58,7 +60,7 @@ def check(
 
     Example: afe check wireless-emg --set in-amp.RG=499
     """
-    opened = with_bench(open_design(design, settings), bench, columns, vin, trace, invert, rate)
+    opened = with_bench(open_design(design, settings), bench, columns, vin, trace, invert, rate, decimal)
     results = afe.check(measured_between(opened, len(bench or ()), first, last))
     if as_json:
         print_json(results.to_dict())

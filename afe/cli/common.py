@@ -57,7 +57,7 @@ def warn(message: str) -> None:
 
 @contextmanager
 def orderly_exit() -> Iterator[None]:
-    """Being told to stop unwinds as Ctrl-C does, so that ngspice and drafts go too. A closed pipe is quiet."""
+    """Being told to stop unwinds as Ctrl-C does, so ngspice and drafts go too. A closed pipe is quiet."""
     for name in ("SIGTERM", "SIGHUP"):
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
             signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))

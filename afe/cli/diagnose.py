@@ -6,6 +6,7 @@ import afe
 from afe.cli.bench import (
     BenchOption,
     ColumnsOption,
+    DecimalOption,
     InvertOption,
     RateOption,
     TraceOption,
@@ -26,6 +27,7 @@ def diagnose(
     trace: TraceOption = None,
     invert: InvertOption = False,
     rate: RateOption = None,
+    decimal: DecimalOption = None,
     settings: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -37,7 +39,7 @@ def diagnose(
 
     opened = open_design(design, settings)
     opened = with_bench(
-        replace(opened, bench=()) if bench else opened, bench, columns, vin, trace, invert, rate
+        replace(opened, bench=()) if bench else opened, bench, columns, vin, trace, invert, rate, decimal
     )
     opened = measured_between(opened, len(bench or ()), first, last)
     found = afe.diagnose(opened, *(opened.bench if bench else ()))

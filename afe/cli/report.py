@@ -9,6 +9,7 @@ import afe
 from afe.cli.bench import (
     BenchOption,
     ColumnsOption,
+    DecimalOption,
     InvertOption,
     RateOption,
     TraceOption,
@@ -37,6 +38,7 @@ def report(
     trace: TraceOption = None,
     invert: InvertOption = False,
     rate: RateOption = None,
+    decimal: DecimalOption = None,
     settings: SetOption = None,
     force: ForceOption = False,
     as_json: JsonOption = False,
@@ -50,7 +52,7 @@ def report(
     from afe.report.folder import RESULTS
     from afe.report.write import FILES, PAGE
 
-    opened = with_bench(open_design(design, settings), bench, columns, vin, trace, invert, rate)
+    opened = with_bench(open_design(design, settings), bench, columns, vin, trace, invert, rate, decimal)
     opened = measured_between(opened, len(bench or ()), first, last)
     folder = folder or Path(f"{Path(design).stem}-report")
     results = afe.write_report(opened, folder, overwrite=force, keep=[design])

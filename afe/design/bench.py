@@ -28,7 +28,7 @@ from afe.tables import (
 CURVES = ("gain_db", "noise_v_rthz", "cmrr_db")
 BESIDE_GAIN = ("phase_deg", "input_v")
 LISTS = ("frequency_hz", *CURVES, *BESIDE_GAIN)
-FILE_ONLY = ("columns", "vin", "trace")
+FILE_ONLY = ("columns", "vin", "trace", "decimal")
 
 
 def _parse_path(given: object) -> str:
@@ -53,6 +53,7 @@ class Bench(Setup):
     trace: MaybeText = text()
     invert: Key[bool, bool] = flag()
     rate: MaybeNumber = number("Hz")
+    decimal: MaybeText = choice(("point", "comma"))
     band: MaybeRange = interval("Hz", "non-negative")
     referred: Key[str, str] = choice(("output", "input"), "output")
     frequency_hz: MaybeNumbers = numbers("Hz")

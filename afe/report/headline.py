@@ -1,5 +1,6 @@
 """The few figures that a reader wants first, each with the limits of `[spec]` that bear on it."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
@@ -23,6 +24,13 @@ class Figure:
     key: str = ""
     verdict: Verdict | None = None
 
+    @property
+    def met(self) -> bool | None:
+        """None without a limit, or where only an ideal part meets it."""
+        if self.verdict is None or (self.verdict.met and self.verdict.value == math.inf):
+            return None
+        return self.verdict.met
+
 
 def figures(results: "Results") -> list[Figure]:
     verdicts = {verdict.key: verdict for verdict in results.review.spec}
@@ -43,12 +51,16 @@ def _signal(results: "Results") -> Iterator[Figure]:
     if not (response := results.response):
         return
     nominal = f"; {shown(response.nominal_gain, digits=4)} nominal" if response.nominal_gain else ""
-    yield Figure("Gain", shown(response.gain, digits=4), f"{to_db(response.gain):.2f} dB{nominal}", "gain")
+    yield Figure("Gain", shown(response.gain, digits=4), f"{to_db(response.gain):z.2f} dB{nominal}", "gain")
     for label, key, edge, lacking in (
         ("Low cutoff", "low_cutoff", response.low_cutoff_hz, "the band reaches DC"),
         ("High cutoff", "high_cutoff", response.high_cutoff_hz, "the band has no upper end"),
     ):
-        yield Figure(label, shown(edge, "Hz", 4) if edge else "none", "at −3.01 dB" if edge else lacking, key)
+        detail = "at −3.01 dB" if edge else lacking
+        end = results.converter.band_hz[1] if results.converter and key == "high_cutoff" else None
+        if end and end < 0.9 * (edge or math.inf):
+            detail += f"; the converter ends the band at {shown(end, 'Hz')}"
+        yield Figure(label, shown(edge, "Hz", 4) if edge else "none", detail, key)
     yield from _noise(results)
     if cmrr := results.cmrr:
         grades = {"guaranteed": cmrr.minimum_db, "typical": cmrr.typical_db, "system": cmrr.system_db}
@@ -67,11 +79,11 @@ def _noise(results: "Results") -> Iterator[Figure]:
     # A converter with its own amplifier is the front end: the analog path alone would flatter it.
     if converter and any(isinstance(s, ADC) and has_pga(s.find_part(design.library)) for s in design.sized):
         text = f"{shown(total, 'V')} rms" if total else NONE
-        detail = f"{span(*converter.noise_band_hz, 'Hz')}, with the converter's"
+        detail = f"{span(*converter.noise_band_hz, 'Hz')}, with the converter's noise and filter"
     else:
         text = f"{shown(noise.input_rms_v, 'V')} rms"
         detail = f"{shown(noise.input_peak_to_peak_v, 'V')} p-p; {span(*noise.band_hz, 'Hz')}"
-        detail += f"; {shown(total, 'V')} rms with the converter's" if total else ""
+        detail += f"; {shown(total, 'V')} rms with the converter" if total else ""
     yield Figure("Input noise", text, detail, "max_noise")
 
 

@@ -5,6 +5,7 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
+from afe.circuit.devices import Device
 from afe.report.headline import figures, outcome
 from afe.report.words import counted, one_line, settings, shown
 
@@ -12,13 +13,24 @@ if TYPE_CHECKING:
     from afe.report.results import Results
 
 _WIDEST = 110
+# Each result behind the headline, and a word of its figure's label.
+_HEADLINE = {
+    "response": "gain",
+    "noise": "noise",
+    "converter": "noise",
+    "cmrr": "CMRR",
+    "input_impedance": "impedance",
+    "headroom": "largest signal",
+    "power": "current",
+}
 
 
 def rows(results: "Results") -> Iterator[tuple[str, str]]:
     for figure in figures(results):
         text = figure.text + (f" ({figure.detail})" if figure.detail else "")
         if limit := figure.verdict:
-            text += f": {'meets' if limit.met else 'MISSES'} the spec, {limit.limit_text}"
+            verb = {True: "meets", False: "MISSES", None: "is not judged by"}[figure.met]
+            text += f": {verb} the spec, {limit.limit_text}"
         yield figure.label, text
     yield from evidence(results)
     review = results.review
@@ -34,7 +46,10 @@ def rows(results: "Results") -> Iterator[tuple[str, str]]:
 def evidence(results: "Results") -> Iterator[tuple[str, str]]:
     """How far the figures can be trusted."""
     if (spread := results.tolerance) and results.review.spec:
-        yield "Yield", f"{shown(spread.yield_, '%')} of {spread.runs:,} boards meet the spec"
+        drawn = "; each draws its own CMRR, the guaranteed one or better" * bool(
+            spread.failures.get("min_cmrr") and spread.yield_
+        )
+        yield "Yield", f"{shown(spread.yield_, '%')} of {spread.runs:,} boards meet the spec{drawn}"
     if spice := results.spice:
         gain, noise = shown(spice.gain_error_db, "dB", 2), shown(spice.noise_error, "%", 2)
         yield f"ngspice {spice.version}", f"differs by at most {gain} in gain and {noise} in noise"
@@ -53,10 +68,26 @@ def evidence(results: "Results") -> Iterator[tuple[str, str]]:
             if not each.agrees
         )
         yield "Measured", f"{agreeing} of {len(judged)} figures agree. {others}".strip()
-    if caveats := {caveat for found in results.caveats.values() for caveat in found}:
-        parts = ", ".join(sorted({caveat.part for caveat in caveats}))
-        what = counted(len(caveats), "unverified or missing figure")
-        yield "Rests on", f"{what} ({parts}), listed with each result"
+    if doubts := "; ".join(_doubts(results)):
+        yield "Rests on", doubts
+
+
+def _doubts(results: "Results") -> Iterator[str]:
+    """The parts whose doubtful figures lie behind the headline, and which of its results they touch."""
+    labels = [figure.label for figure in figures(results)]
+    touched: dict[str, dict[str, None]] = {}
+    for key, result in _HEADLINE.items():
+        is_shown = any(result.lower() in label.lower() for label in labels)
+        for caveat in results.caveats.get(key, ()) if is_shown else ():
+            # The current's own figure says that it leaves such parts out.
+            if (key, caveat.standing) != ("power", "missing"):
+                touched.setdefault(caveat.part, {})[result] = None
+    devices = results.design.circuit().of(Device)
+    if any(device.part.ideal and device.part.kind in ("opamp", "inamp") for device in devices):
+        yield "ideal amplifiers, which have no noise or bandwidth limit"
+    if touched:
+        parts = ", ".join(f"{part} ({', '.join(which)})" for part, which in touched.items())
+        yield f"unverified or missing figures of {parts}"
 
 
 def wrapped(title: str, labelled: Sequence[tuple[str, str]]) -> str:

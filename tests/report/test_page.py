@@ -2,30 +2,20 @@
 
 import csv
 import io
-import os
 import re
-import shutil
+import warnings
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 from matplotlib.image import imread
-from playwright.sync_api import sync_playwright
 
 import afe
 from afe.report.page import SECTIONS
 from afe.report.schematic import drawings
 
-BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 HOSTILE = '=1+1</script><img src=x onerror="alert(1)"><!--<script> & {{ 7*7 }}\nnext'
 BODE = "#response figure.chart >> nth=0"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    named = os.environ.get("AFE_CHROMIUM") or next(filter(None, map(shutil.which, BROWSERS)), None)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=named)
 
 
 def written(design, folders):
@@ -224,3 +214,31 @@ def test_limits_and_bench_data_get_their_verdicts(visit, low_pass):
     assert "unexplained" in page.inner_text("#diagnosis")  # no one value moves the last point alone
     assert HOSTILE.split("\n")[0] in page.text_content("#diagnosis h3")
     assert page.locator("#bench td .tag").all_inner_texts() == ["no"]
+
+
+def test_findings_give_the_schematics_designators(visit, board):
+    # The in-amp comes first, so its parts are the first of their kinds.
+    assert "On the schematic, in-amp.CG is C1." in visit(board).inner_text("#findings")
+
+
+def test_a_doubtful_figure_is_spelt_out_once(visit, board):
+    page = visit(board)
+    assert page.inner_text("main").count("gain-bandwidth product") == 1
+    assert "listed above, of AD713" in page.inner_text("#tolerance .caveats")
+
+
+def test_warnings_from_sizing_and_reading_are_on_the_page(visit, tmp_path_factory, tmp_path):
+    (tmp_path / "rc.csv").write_text("f (Hz),gain (dB)\n0.001,-3\n0.002,clipped\n0.01,-20\n")
+    with warnings.catch_warnings(action="ignore", category=afe.AfeWarning):
+        design = afe.Design([afe.RCLowPass("1mHz", C="1u")], bench=[{"file": tmp_path / "rc.csv"}])
+        assert design.components["rc-low-pass.R"] > 1e8  # sized, and warned of, before the report
+        findings = visit(written(design, tmp_path_factory)).inner_text("#findings")
+    assert "outside the usual" in findings
+    assert "'clipped' in column 2" in findings
+
+
+def test_a_converters_own_amplifier_shows_no_pins_that_it_lacks(visit, tmp_path_factory):
+    page = visit(written(afe.load("sleeve-emg"), tmp_path_factory))
+    assert "U1 input" in page.inner_text("#headroom")
+    assert "U1 REF" not in page.inner_text("#headroom")
+    assert "the converter ends the band at 131 Hz" in page.inner_text("#headline")  # 0.262 × 500 S/s

@@ -34,21 +34,25 @@ def read_bench(
     trace: str | None = None,
     invert: bool = False,
     rate: float | str | None = None,
+    decimal: str | None = None,
 ) -> Reading:
     """Read a sweep, a capture, a noise spectrum or a CMRR sweep; its `account` says how.
 
     `columns` names the columns in order, as in "frequency:kHz,vout,vin,-". `vin` is the input's
     amplitude, and `rate` the sample rate, where the file lacks them. `trace` chooses among traces,
-    channels, runs or sheets. `invert` changes input and output over.
+    channels, runs or sheets. `invert` changes input and output over. `decimal` is "point" or
+    "comma", and settles what 1,000 means.
     """
     file = Path(path)
-    options = Bench(file=file, columns=columns, vin=vin, trace=trace, invert=invert, rate=rate)
+    options = Bench(
+        file=file, columns=columns, vin=vin, trace=trace, invert=invert, rate=rate, decimal=decimal
+    )
     with at("columns"):
         choices = parse_columns(options.columns) if options.columns else None
     with np.errstate(all="ignore"):
         data = read_bytes(file, MAX_BYTES)
         with at(str(file)):
-            tables = tables_in(data)
+            tables = tables_in(data, options.decimal)
             del data
             table, reading = _first_readable(tables, options, choices, file.name)
             reading = replace(reading, label=file.name, account=table.account())

@@ -48,11 +48,13 @@ def split(line: str, separator: str) -> list[str]:
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     if separator == "," and "(" in line:
         for i in range(min(len(cells), 100) - 1, 0, -1):
-            if cells[i].count(")") > cells[i].count("(") and cells[i - 1].count("(") > cells[i - 1].count(
-                ")"
-            ):
+            if _opened(cells[i - 1]) > 0 > _opened(cells[i]):
                 cells[i - 1 : i + 1] = [f"{cells[i - 1]},{cells[i]}"]
     return [cell.strip().strip("'") for cell in cells]
+
+
+def _opened(cell: str) -> int:
+    return cell.count("(") - cell.count(")")
 
 
 def pair(cell: str) -> tuple[float, float] | None:
@@ -123,6 +125,18 @@ def _one_column(rows: Sequence[str]) -> bool:
     return "," not in above[-1] if above else any(re.search(r",0\d|^-0,|^[^,]*$", row) for row in data)
 
 
+def _may_be_thousands(column: Sequence[str]) -> bool:
+    """100, 1.000, 10.000, or 500, 1.250, 2.500: a decimal point would hardly be typed so."""
+    dotted = [cell for cell in column if _GROUPED["."].fullmatch(cell)]
+    whole = [cell for cell in column if re.fullmatch("[0-9]{1,9}", cell)]
+    if not (dotted and whole):
+        return False
+    rising = [cell for cell in column if cell] == whole + dotted and float(whole[-1]) > 10 * float(
+        dotted[0][:-4].replace(".", "")
+    )
+    return rising or all(cell.endswith("00") for cell in dotted)
+
+
 @dataclass(frozen=True)
 class Notation:
     """The decimal marks that a table shows beyond doubt. They settle what 1,000 and 1.000 mean in it."""
@@ -131,7 +145,10 @@ class Notation:
     comma: bool
 
     @classmethod
-    def of(cls, rows: Sequence[Sequence[str]], separator: str) -> "Notation":
+    def of(cls, rows: Sequence[Sequence[str]], separator: str, decimal: str | None = None) -> "Notation":
+        """`decimal` is the mark that the user has named: "point" or "comma"."""
+        if decimal:
+            return cls(decimal == "point", decimal == "comma")
         marks = set()
         for cell in (cell for cells in rows for cell in cells):
             if ("," in cell or ("." in cell and "." not in marks)) and (parts := _parts(cell)):
@@ -141,20 +158,16 @@ class Notation:
                     marks |= {".,".replace(last, "")} if _GROUPED[last].fullmatch(digits) else set()
                 elif last == "," if exponent else not _GROUPED[last].fullmatch(digits):
                     marks.add(last)
-        if not marks and separator != ",":  # 100, 1.000, 10.000: a decimal point would hardly be typed so
-            for column in zip_longest(*rows, fillvalue=""):
-                dotted = [cell for cell in column if _GROUPED["."].fullmatch(cell)]
-                if dotted and all(cell.endswith("00") for cell in dotted) and any(map(str.isdigit, column)):
-                    marks = {".", ","}
+        if not marks and separator != "," and any(map(_may_be_thousands, zip_longest(*rows, fillvalue=""))):
+            marks = {".", ","}
         return cls("." in marks, "," in marks)
 
     def number(self, cell: str) -> tuple[float, str] | None:
         """A cell's number, and the unit or prefix after it."""
         if not (parts := _parts(cell)):
             if clock := _CLOCK.fullmatch(cell):
-                return 3600 * float(clock[1] or 0) + 60 * float(clock[2]) + float(
-                    clock[3].replace(",", ".")
-                ), "s"
+                hours, minutes, seconds = (float(part.replace(",", ".")) for part in clock.groups("0"))
+                return 3600 * hours + 60 * minutes + seconds, "s"
             return None
         sign, digits, exponent, suffix = parts
         try:
@@ -178,7 +191,7 @@ class Notation:
         if self.point == self.comma and (last == "," or self.comma):
             raise InputError(
                 f"{digits!r} is ambiguous: the mark may part thousands or decimals, "
-                "and the other cells do not "
-                f"settle it. Write {digits.replace(last, '')} or {digits.replace(',', '.')}0."
+                "and the other cells do not settle it. Say which mark is the decimal one, "
+                "with --decimal point or --decimal comma."
             )
         return digits.replace(",", ".")

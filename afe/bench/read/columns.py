@@ -9,7 +9,7 @@ import numpy as np
 from afe.analysis.sweep import decibels
 from afe.bench.read.instruments import mark_reference
 from afe.bench.read.quantities import RATIO, Unit, checked, parse_suffix, parse_unit
-from afe.bench.read.table import Column, Table
+from afe.bench.read.table import Column, Mask, Table
 from afe.bench.read.words import (
     BASES,
     COMPUTED,
@@ -59,6 +59,9 @@ def assign_roles(table: Table, choices: Sequence[Choice] | None) -> None:
         found = meaning(column.header, unit_of(column) if usual else None)
         column.unit, column.name, column.trace, column.rank = found.unit, found.name, found.trace, found.rank
         column.role = column.role or (found.role if column.count else "skip")
+        if found.role in BASES and found.rank >= NAMED and not (column.count or choices):
+            for text in [text for text in column.texts.values() if re.search(r"\d", text)][:1]:
+                table.warnings.append(f"{column} is skipped: its cells, such as {text!r}, are not numbers.")
         if column.role == "gain" and column.unit and column.unit.base == "V":  # Moku labels a ratio in dBm
             column.unit = parse_unit("dB" if column.unit.form == "dB" else RATIO)
     if choices:
@@ -110,7 +113,10 @@ def in_si(table: Table, column: Column) -> Reals:
     unit = unit_of(column) or Unit("", "")
     with at(str(column)):
         if has_multiplier(column.name) and column.rank != GIVEN:
-            raise InputError("its header holds a factor. Say what the unit is with --columns, as in vout:mV.")
+            example = {"frequency": "frequency:kHz", "phase": "phase:rad"}.get(column.role, "vout:mV")
+            raise InputError(
+                f"its header holds a factor. Say what the unit is with --columns, as in {example}."
+            )
         values, bare = checked(unit).to_si(column.values), np.isfinite(column.values)
         for suffix, lines in column.suffixes.items():
             rows = np.isin(table.lines, lines)
@@ -119,6 +125,8 @@ def in_si(table: Table, column: Column) -> Reals:
             bare &= ~rows
         if not column.unit and column.suffixes and bare.any():
             _check_bare_cells(table, column, int(table.lines[bare][0]))
+        if column.suffixes and not (column.unit and column.rank == GIVEN):
+            _check_prefix_left_off(table, column, values, bare)
     if (unit.scale != 1 or column.suffixes) and len(values) < 100_000:
         return np.array([float(f"{value:.15g}") for value in values])  # 1.1 kHz is 1100 Hz exactly
     return values
@@ -161,6 +169,22 @@ def _check_bare_cells(table: Table, column: Column, line: int) -> None:
                 f"Say what it is with --columns, as in {column.role}:{suffix}."
             )
         table.notes.append(f"In {column}, cells with no unit, as on line {line}, are taken as {unit.base}.")
+
+
+def _check_prefix_left_off(table: Table, column: Column, values: Reals, bare: Mask) -> None:
+    """After 700 mV, a bare 100 follows on far better as millivolts; so does 2 after 1k."""
+    for suffix, lines in column.suffixes.items():
+        scale = (parse_suffix(suffix) or Unit("", "")).scale
+        after = np.flatnonzero(np.isin(table.lines[:-1], lines) & bare[1:]) + 1
+        as_read, carried = (
+            np.abs(np.log10(v[after] / values[after - 1])) for v in (values, column.values * scale)
+        )
+        for line in table.lines[after[(as_read > 2) & (carried < 1)]][:1]:
+            doubt = f"line {line} has no unit, and the line above it is in {suffix}. Write each cell's unit"
+            if not column.unit and column.role in ("vin", "vout"):
+                raise InputError(f"{doubt}, or give one with --columns, as in {column.role}:mV.")
+            if (message := f"In {column}, {doubt} if it is meant for both.") not in table.warnings:
+                table.warnings.append(message)
 
 
 def in_db(table: Table, column: Column) -> Reals:

@@ -21,9 +21,9 @@ _UNREAD = {
 }
 
 
-def tables_in(data: bytes) -> list[Table]:
+def tables_in(data: bytes, decimal: str | None) -> list[Table]:
     """Every table that has rows; there is at least one."""
-    tables = [table for table in _tables(data) if any(column.count for column in table.columns)]
+    tables = [table for table in _tables(data, decimal) if any(column.count for column in table.columns)]
     if not tables:
         raise InputError(
             f"holds no table of numbers in its first {HEAD_LINES} lines. It needs a row for each point."
@@ -33,12 +33,12 @@ def tables_in(data: bytes) -> list[Table]:
     return tables
 
 
-def _tables(data: bytes) -> list[Table]:
+def _tables(data: bytes, decimal: str | None) -> list[Table]:
     for mark, what in _UNREAD.items():
         if data.startswith(mark):
             raise InputError(f"is {what}.")
     if data.startswith(b"PK\x03\x04"):
-        return workbook_tables(data)
+        return workbook_tables(data, decimal)
     if data.startswith((b"RIFF", b"RIFX", b"RF64")):
         return [wav_table(data)]
     if data.startswith(b"\x93NUMPY"):
@@ -55,4 +55,4 @@ def _tables(data: bytes) -> list[Table]:
         raise InputError(
             "is not text, xlsx, WAV, .npy, an ngspice raw file or big-endian floats. Export it as CSV."
         )
-    return text_tables(decode(data).rstrip("\0\x1a").replace("\0", "\ufffd"))
+    return text_tables(decode(data).rstrip("\0\x1a").replace("\0", "\ufffd"), decimal)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from afe.bench.read.cells import COMMENT, NO_VALUE, SPACES, Notation, is_number, shape, split
 from afe.bench.read.header import Shape, find_header, is_header, names_axis
 from afe.bench.read.table import MAX_COLUMNS, check_size
+from afe.errors import InputError
 
 HEAD_LINES, HEAD_CELLS = 1000, 50_000  # how much is looked at
 LED_BY_NUMBER = 8  # how much more a row counts for than a setting, which starts with a word
@@ -37,7 +38,7 @@ class Layout:
         return "" if names > numbers and re.match("(?i)comment|note|remark", self.headers[-1]) else count
 
 
-def find_layout(lines: Sequence[str], separator: str) -> Layout | None:
+def find_layout(lines: Sequence[str], separator: str, decimal: str | None) -> Layout | None:
     head = _head(lines, separator)
     shapes = [shape(cells) for cells in head]
     if not (core := _core(head, shapes)):
@@ -46,7 +47,22 @@ def find_layout(lines: Sequence[str], separator: str) -> Layout | None:
     headers, header_end = find_header(lines[:start], separator, core)
     lengths = Counter(len(cells) for cells, found in zip(head, shapes, strict=True) if found == core)
     width = max(lengths.most_common(1)[0][0], len(headers))
-    return Layout(separator, Notation.of(head[start:], separator), headers, core, width, header_end, start)
+    if separator == ",":
+        _refuse_parted_thousands([cells for cells, found in zip(head, shapes, strict=True) if 0 in found])
+    notation = Notation.of(head[start:], separator, decimal)
+    return Layout(separator, notation, headers, core, width, header_end, start)
+
+
+def _refuse_parted_thousands(rows: Sequence[list[str]]) -> None:
+    """Where other rows pad no number with zeros, 1,000,-20 is a thousand and not two cells."""
+    parted = (row for row in rows if re.fullmatch(r"[1-9]\d{0,2},0\d\d", ",".join(row[:2])))
+    if (found := next(parted, None)) and any(
+        re.fullmatch(r"-?\d{1,2}|.*\..*", row[1]) for row in rows if row[1:]
+    ):
+        raise InputError(
+            f"the row {','.join(found)[:40]!r} starts with a number that holds a comma, which also parts the "
+            f"cells. Write {''.join(found[:2])} or {'.'.join(found[:2])}, or part the cells by semicolons."
+        )
 
 
 def _head(lines: Sequence[str], separator: str) -> list[list[str]]:

@@ -16,14 +16,14 @@ MAX_TABLES = 20
 CHUNK = 1 << 16
 
 
-def text_tables(text: str, separator: str | None = None) -> list[Table]:
+def text_tables(text: str, decimal: str | None, separator: str | None = None) -> list[Table]:
     """Each table in the text. A header that differs from the last one starts a new table."""
     rows = text.count("\n")
     check_size(rows, 1)
     tables: list[Table] = []
     position, line = 0, 1
     while len(tables) < MAX_TABLES:
-        table, following = _table(text, position, line, separator, rows)
+        table, following = _table(text, position, line, separator, decimal, rows)
         tables += [table] if table else []
         if following is None:
             break
@@ -47,7 +47,7 @@ def _chunks(text: str, position: int) -> Iterator[list[str]]:
 
 
 def _table(
-    text: str, position: int, first: int, separator: str | None, rows: int
+    text: str, position: int, first: int, separator: str | None, decimal: str | None, rows: int
 ) -> tuple[Table | None, int | None]:
     """The table at `position`, which is line `first`; and the line of the next table's header."""
     chunks = _chunks(text, position)
@@ -58,12 +58,12 @@ def _table(
             break
     separator = separator or find_separator(lines[:HEAD_LINES])
     if turned := _turned(lines, separator):
-        table, _ = _table(turned, 0, 1, "\t", 0)
+        table, _ = _table(turned, 0, 1, "\t", decimal, 0)
         if table:
             table.notes.append("The table runs across the page, so its rows are read as columns.")
         return table, None
     lines, settings = settings_beside(lines, separator)
-    if not (layout := find_layout(lines, separator)):
+    if not (layout := find_layout(lines, separator, decimal)):
         return None, None
     check_size(rows, layout.width)
     body = Body(layout)

@@ -80,7 +80,9 @@ _BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)|\{([^{}]*)\}
 _BEFORE_UNIT = re.compile(
     r"(?:^|[ _])(?:in|en|em|w) |[ _/,:-]|(?<=\d)(?=m?V$)|(?<=[a-z])(?=dB$|(?i:[km]hz|mv)$|Hz$)|(?=°)"
 )
-_MULTIPLIER = re.compile(r"[x×*] ?\d{2}|10 ?\^|\d[eE][-+]?\d|/ ?(10|f_?[c0o]\b)|π|\b(pi|cyc\w*|rpm|kc)\b")
+_MULTIPLIER = re.compile(
+    r"[x×*] ?\d{2}|10 ?\^|\d[eE][-+]?\d|/ ?(10|f_?[c0o]\b)|π|\b(pi|cyc\w*|rpm|kc)\b|(?i:normali[sz]ed freq)"
+)
 _PREFIXED = re.compile(r"(?<![^\W_])([mμu]v(pp|rms)?|[km]hz|ms)(?![^\W_])", re.IGNORECASE)
 _BY_UNIT = {"Hz": "frequency", "s": "time", DEGREES: "phase", DENSITY: "noise", RATIO: "gain", "V": "vout"}
 BASES = {
@@ -149,6 +151,8 @@ def meaning(header: str, cell_unit: Unit | None = None) -> Meaning:
         )
     elif _LOG.search(words) and not (unit and unit.form == "dB"):
         role = ""  # to an unknown base and scale
+    if role == "gain" and "power" in words.split() and not (unit and unit.form == "dB"):
+        role = ""  # a ratio of powers, which is no ratio of voltages
     if role in ("vin", "vout") and not (unit and unit.to_peak):
         for pattern, spelling in zip(_MEASURE, ("Vpp", "Vrms", "Vpk"), strict=True):
             if pattern.search(words) and (measure := parse_unit(spelling)):

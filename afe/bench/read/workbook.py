@@ -11,12 +11,12 @@ from afe.errors import InputError, at
 MAX_SHEET_ROWS = 1 << 20  # Excel's own limit
 
 
-def workbook_tables(data: bytes) -> list[Table]:
+def workbook_tables(data: bytes, decimal: str | None) -> list[Table]:
     tables = []
     for name, text in _sheets(data).items():
         with at(f"sheet {name!r}"):
             # A CSV file opened under the wrong locale has whole lines in its first column.
-            found = text_tables(text, "\t" if "\t" in text else None)
+            found = text_tables(text, decimal, "\t" if "\t" in text else None)
         for number, table in enumerate(found, 1):
             table.name = f"{name} table {number}" if number > 1 else name
         tables += found

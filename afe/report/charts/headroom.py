@@ -15,14 +15,18 @@ def levels(setting: Setting) -> Chart:
     """Each stage's output, from its lowest to its highest, inside the range that it may take."""
     stages = list(enumerate(setting.stages))
     allowed = [(k, e.low_v, e.high_v) for k, e in stages if e.low_v is not None and e.high_v is not None]
-    swings = {
-        fits: [(k, e.swing.least_v, e.swing.most_v) for k, e in stages if e.fits == fits]
-        for fits in (True, False)
-    }
+    swings = [(k, e.swing.least_v, e.swing.most_v) for k, e in stages]
+    beyond = [
+        (k, start, end)
+        for k, low, high in allowed
+        for _, least, most in [swings[k]]
+        for start, end in ((least, min(low, most)), (max(high, least), most))
+        if start < end and not setting.stages[k].fits
+    ]
     series = [
         *_bars("allowed", allowed, GREY, faint=True),
-        *_bars("signal and offsets", swings[True], BLUE),
-        *_bars("past its limit", swings[False], RED),
+        *_bars("signal and offsets", swings, BLUE),
+        *_bars("past its limit", beyond, RED),
     ]
     title = ", ".join(filter(None, ["Level diagram", setting_text(setting.select)]))
     rows = Axis("", rows=tuple(level.stage for level in setting.stages))

@@ -42,7 +42,7 @@ def impedance(result: InputImpedance) -> Chart | None:
 
 def psrr(result: Psrr) -> Chart | None:
     curves = {"positive rail": result.positive_curve_db, "negative rail": result.negative_curve_db}
-    return _at_mains("Supply rejection", Axis("PSRR at the input", "dB"), result, curves)
+    return _at_mains("Supply rejection", Axis("PSRR at the input", "dB"), result, curves, looks=_LOOKS[::2])
 
 
 def _at_mains(
@@ -51,11 +51,12 @@ def _at_mains(
     result: Cmrr | InputImpedance | Psrr,
     curves: Mapping[str, Reals | None],
     more: Sequence[Series] = (),
+    looks: Sequence[tuple[Style, str]] = _LOOKS,
 ) -> Chart | None:
     """The curves that exist, with the mains frequency marked; None if none does."""
     series = [
         Series(label, result.frequency_hz, curve, style, colour)
-        for (label, curve), (style, colour) in zip(curves.items(), _LOOKS, strict=False)
+        for (label, curve), (style, colour) in zip(curves.items(), looks, strict=False)
         if curve is not None
     ]
     if not series:

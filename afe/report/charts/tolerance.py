@@ -9,12 +9,17 @@ from afe.report.words import capitalised
 BINS, LISTED = 30, 8
 
 
+def varies(metric: Metric) -> bool:
+    """By more than rounding."""
+    samples = metric.samples[np.isfinite(metric.samples)]
+    return bool(samples.size and np.ptp(samples) > 1e-7 * np.abs(samples).max())
+
+
 def histogram(metric: Metric) -> Chart | None:
     """None for a figure that no board has, or that does not vary."""
-    samples = metric.samples[np.isfinite(metric.samples)]
-    if not samples.size or np.ptp(samples) <= 1e-7 * np.abs(samples).max():
+    if not varies(metric):
         return None
-    counts, edges = np.histogram(samples, BINS)
+    counts, edges = np.histogram(metric.samples[np.isfinite(metric.samples)], BINS)
     # A limit far from every board would squeeze them into one column.
     low, high = edges[0] - np.ptp(edges), edges[-1] + np.ptp(edges)
     guides = [Guide("spec", end, colour=RED) for end in metric.limits if end is not None and low < end < high]

@@ -1,11 +1,9 @@
 """The pictures as files and in a real browser."""
 
-import shutil
 from xml.etree import ElementTree
 
 import pytest
 import schemdraw
-from playwright.sync_api import sync_playwright
 
 import afe
 from afe.report.schematic import drawings
@@ -72,11 +70,8 @@ def everything(name, resistance, capacitance):
 
 
 @pytest.fixture(scope="module")
-def page():
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        yield browser.new_page()
-        browser.close()
+def page(browser):
+    return browser.new_page()
 
 
 @pytest.mark.parametrize(

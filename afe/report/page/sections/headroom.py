@@ -7,6 +7,7 @@ from afe.analysis.switches import setting_text
 from afe.report.charts import headroom as charts
 from afe.report.designators import designators
 from afe.report.results import Results
+from afe.stages.adc import ADC
 
 TITLE = "Headroom"
 
@@ -24,6 +25,9 @@ def content(results: Results) -> dict[str, Any] | None:
     nodes = [
         (level, f"{names.get(level.device or '', '')} {_KINDS.get(level.kind, level.kind)}".strip())
         for level in tightest.levels
+        # A converter's own amplifier has neither pin.
+        if level.kind not in ("output", "ref")
+        or not isinstance(results.design.block_of(level.device or ""), ADC)
     ]
     return {
         "room": room,
