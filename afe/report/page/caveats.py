@@ -1,6 +1,6 @@
 """The doubtful figures that each section rests on, with none spelt out twice on a page."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from afe.parts import Caveat
 from afe.parts.part import STANDINGS
@@ -13,9 +13,13 @@ class Caveats:
         self._by_result = by_result
         self._listed: set[Caveat] = set()
 
-    def next(self, keys: Iterable[str]) -> tuple[list[Group], list[str]]:
-        """Of the results `keys`: the new ones, and the parts of those listed above."""
+    def next(self, keys: Sequence[str], but: str = "") -> tuple[list[Group], list[str]]:
+        """The new ones of the results `keys`, and the parts of those that are listed above.
+
+        Those of the result `but` are left to its own section, unless the first of `keys` rests on them.
+        """
         found = {caveat for key in keys for caveat in self._by_result.get(key, ())}
+        found -= set(self._by_result.get(but, ())) - set(self._by_result.get(keys[0], ()))
         groups: dict[tuple[str, str], list[str]] = {}
         for caveat in sorted(found - self._listed):
             groups.setdefault((caveat.part, caveat.standing), []).append(caveat.meaning)

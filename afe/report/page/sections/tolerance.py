@@ -1,5 +1,6 @@
 """Yield, spreads and sensitivities."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -28,12 +29,13 @@ def content(results: Results) -> dict[str, Any] | None:
 
 def _row(metric: Metric, names: Mapping[str, str]) -> tuple[str, ...]:
     unit, lowest, highest = metric.unit, metric.lowest, metric.highest
-    return (
-        capitalised(metric.label),
+    figures = (
         shown(metric.mean, unit, 4),
         shown(metric.std if charts.varies(metric) else 0, unit, 2),
         span(metric.min, metric.max, unit, 4),
         span(lowest.value, highest.value, unit, 4) if lowest and highest else NONE,
         span(*metric.limits, unit, 4),
-        next((f"{names.get(id, '')} {id}".strip() for id, swing in metric.swings.items() if swing), NONE),
     )
+    most = next((f"{names.get(id, '')} {id}".strip() for id, swing in metric.swings.items() if swing), NONE)
+    # A range may fold, but not between a number and its unit.
+    return capitalised(metric.label), *(re.sub(r"(?<=\d) (?!to)", "\xa0", text) for text in figures), most
