@@ -249,3 +249,12 @@ def test_the_command(cli, tmp_path):
     assert (done.returncode, data["verdict"]) == (0, "component")
     fitted = {s["component"]: s["fitted"] for s in data["suspects"] if s["group"] == 1}
     assert fitted == pytest.approx({"rc-high-pass.R": 10e3, "rc-high-pass.C": 22e-9}, rel=0.01)
+
+
+@pytest.mark.parametrize("opamp", ["TL074", "MCP6004"])
+def test_an_op_amp_whose_cmrr_spread_shows_in_the_gain(opamp):
+    found = afe.diagnose(replace(DESIGN, opamp=opamp), metered(board({"rc-high-pass.C": 2.2e-6}))).to_dict()
+    assert found["verdict"] == "component"
+    assert "rc-high-pass.C" in [
+        suspect["component"] for suspect in found["suspects"] if suspect["group"] == 1
+    ]

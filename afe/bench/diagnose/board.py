@@ -90,6 +90,7 @@ class Board:
     def ratios(self, shifts: Reals, factors: Mapping[str, float]) -> Reals:
         """Each of `ids` over its nominal value, with some parts off by `factors`."""
         ratios: Reals = self._middle + self._effects @ shifts
+        ratios[np.abs(ratios) < 1e-6] = 1e-6  # a common-mode leak passes through zero, which has no log
         for id, factor in factors.items():
             ratios[self.ids.index(id)] *= factor
         return ratios
