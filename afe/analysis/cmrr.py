@@ -108,7 +108,8 @@ def cmrr(
 def rejection_db(circuit: Circuit, frequency: Reals) -> Reals:
     """Differential gain over common-mode gain."""
     h = Solver(circuit).transfers(frequency, (SIGNAL, COMMON_MODE))
-    return np.minimum(decibels(h[SIGNAL]) - decibels(h[COMMON_MODE]), PERFECT_DB)
+    # The ratio first: deep in a stop band, both gains lie under the floor of `decibels`.
+    return np.minimum(-decibels(np.abs(h[COMMON_MODE]) / np.maximum(np.abs(h[SIGNAL]), 1e-280)), PERFECT_DB)
 
 
 def leak_caveats(circuit: Circuit, cases: Sequence[WorstCase]) -> set[Caveat]:

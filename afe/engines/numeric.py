@@ -83,9 +83,17 @@ class Solver:
     def transfers(
         self, frequency: ArrayLike, sources: Iterable[str], node: str | None = None
     ) -> dict[str, Complexes]:
-        """The transfer function from each of many sources to one node, from a single adjoint solve."""
+        """The transfer function from each of many sources to one node, from a single solve.
+
+        It is the adjoint's, but for one source or two: solved forwards, a gain keeps its digits
+        hundreds of decibels down a stop band, where CMRR is still the ratio of two.
+        """
+        drives = {id: self._vector(self.equations.drive(id)) for id in sources}
+        if 0 < len(drives) <= 2:
+            x = self._solve(_s(frequency), np.array(list(drives.values())).T)
+            return dict(zip(drives, (self._probe(node) @ x).T, strict=True))
         y = self._solve(_s(frequency), self._probe(node), adjoint=True)
-        return {id: y @ self._vector(self.equations.drive(id)) for id in sources}
+        return {id: y @ drive for id, drive in drives.items()}
 
     def noise(self, frequency: ArrayLike, node: str | None = None) -> dict[str, Reals]:
         """Each source's noise power density at `node`, in V²/Hz."""

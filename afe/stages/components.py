@@ -31,11 +31,15 @@ LegsKey: TypeAlias = Key[Value | Sequence[Value] | None, Legs | None]
 OneOrMore: TypeAlias = Key[Value | Sequence[Value] | None, float | tuple[float, ...] | None]
 
 
+def _is_list(value: object) -> bool:
+    return isinstance(value, list | tuple) or getattr(value, "ndim", 0) == 1  # or a numpy array
+
+
 def legs(unit: str) -> LegsKey:
     """One value for both legs, or a pair."""
 
     def parse(value: object) -> Legs:
-        pair = value if isinstance(value, list | tuple) else (value, value)
+        pair = value if _is_list(value) else (value, value)
         return Legs(*parse_list(pair, lambda member: parse_number(member, unit), 2))
 
     return Key(parse, unit=unit, component=True)
@@ -48,9 +52,11 @@ def one_or_more(unit: str) -> OneOrMore:
         return OPEN if value == OPEN or str(value).strip().lower() == "open" else parse_number(value, unit)
 
     def parse(value: object) -> float | tuple[float, ...]:
-        if isinstance(value, list | tuple) and not value:
+        if not _is_list(value):
+            return parse_one(value)
+        if not (values := parse_list(value, parse_one)):
             raise InputError("the list is empty; give a value for each setting.")
-        return parse_list(value, parse_one) if isinstance(value, list | tuple) else parse_one(value)
+        return values
 
     return Key(parse, unit=unit, component=True)
 

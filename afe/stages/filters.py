@@ -28,6 +28,7 @@ MAX_ORDER = 10
 _POOR_FIT = 0.5  # dB
 _POOR_GAIN = 0.03
 _RINGS = 2.0
+_USUAL_RIPPLE = 0.5  # dB
 
 
 def _parse_topology(value: object) -> str:
@@ -65,7 +66,7 @@ class Filter(Stage):
 
     def runners_up(self, context: Context, count: int) -> list[Self]:
         """Up to `count` ways to size the filter, best first; the first is what `sized` gives."""
-        stage = replace(self, order=self._order())
+        stage = replace(self, order=self._order(), ripple=self._ripple if self.cutoff else self.ripple)
         topologies, given = stage._topologies(), stage._given()
         unfinished = any(
             not values.keys() >= set(t.needed) for t, values in zip(topologies, given, strict=True)
@@ -173,11 +174,15 @@ class Filter(Stage):
     def _prototype(self, order: int) -> list[Shape]:
         if self.family != "chebyshev" and self.ripple:
             raise InputError(f'ripple: a {self.family} filter has none. Write family = "chebyshev".')
-        if self.family == "chebyshev" and not 0 < (self.ripple or 0) <= MAX_RIPPLE:
+        if (self.ripple or 0) > MAX_RIPPLE:
             raise InputError(
                 f'ripple: give the pass band\'s ripple, up to {MAX_RIPPLE:g} dB, such as "0.5dB".'
             )
-        return prototype(self.family, order, self.cutoff or 1.0, self.high_pass, self.ripple or 0.0)
+        return prototype(self.family, order, self.cutoff or 1.0, self.high_pass, self._ripple or 0.0)
+
+    @property
+    def _ripple(self) -> float | None:
+        return self.ripple or (_USUAL_RIPPLE if self.family == "chebyshev" else None)
 
     def _targets(self) -> list[Shape]:
         """The prototype's sections by rising Q, but that one given whole stands for the nearest."""
@@ -190,7 +195,22 @@ class Filter(Stage):
                 damping = topology.damping(values)
                 whole[k] = min(left, key=lambda shape: abs(1 / shape.q - damping) if shape.q else math.inf)
                 left.remove(whole[k])
-        return [whole.get(k) or left.pop(0) for k in range(len(left) + len(whole))]
+        free = [k for k in range(len(left) + len(whole)) if k not in whole]
+        by_room = sorted(free, key=self._greatest_q)
+        for order in (free, by_room):  # given capacitors may suit the sections only in another order
+            if all(self._greatest_q(k) >= (shape.q or 0) for k, shape in zip(order, left, strict=True)):
+                free = order
+                break
+        targets = whole | dict(zip(free, left, strict=True))
+        return [targets[k] for k in sorted(targets)]
+
+    def _greatest_q(self, k: int) -> float:
+        """Only a unity-gain Sallen-Key low-pass whose capacitors are both given has a limit."""
+        values = self._given()[k]
+        unity = self.gain in (None, 1) and "RG" not in values
+        if self.high_pass or self.topology != SALLEN_KEY or not (unity and values.keys() >= {"C1", "C2"}):
+            return math.inf
+        return math.sqrt(values["C2"] / values["C1"]) / 2
 
 
 def _gain_resistors(gain: float, given: Mapping[str, float], context: Context) -> dict[str, float]:

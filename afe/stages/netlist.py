@@ -128,7 +128,7 @@ class Netlist(Stage):
 
 
 def _parse_line(number: int, row: str) -> Line | None:
-    words = row.partition(";")[0].split()
+    words = re.split(r";|\s\$", row)[0].split()
     if not words or (words[0].startswith("*") and not words[0].startswith("*#")):
         return None
     name, letter = words[0], words[0][0].upper()

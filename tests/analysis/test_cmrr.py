@@ -105,3 +105,10 @@ def test_the_chosen_signs_beat_every_other_choice():
 def test_no_figure_is_made_up(stage):
     design = afe.Design([stage], parts={"BARE": {"kind": "inamp", "gain_resistance": "50k"}})
     assert set(afe.cmrr(design).to_dict().values()) == {60, None}
+
+
+def test_a_filter_after_the_in_amp_leaves_the_cmrr_alone_however_deep_its_stop_band():
+    amp = afe.InAmp("AD620", 20)
+    alone, filtered = (afe.cmrr(afe.Design([amp, *rest])) for rest in ([], [afe.HighPass(100, order=10)]))
+    assert filtered.typical_curve_db == pytest.approx(alone.typical_curve_db, abs=0.01)
+    assert filtered.system_curve_db == pytest.approx(alone.system_curve_db, abs=0.1)

@@ -183,7 +183,6 @@ def test_no_real_resistors():
         (afe.LowPass(100, sections=[{"RG": "1k"}]), "RG does nothing without RF"),
         (afe.LowPass(100, gain=0.5), "multiple-feedback"),
         (afe.LowPass(100, ripple=1), "chebyshev"),
-        (afe.LowPass(100, family="chebyshev"), "ripple: give"),
         (afe.LowPass(100, family="chebyshev", ripple=4), "up to 3 dB"),
         (afe.LowPass(100, sections=[{"C1": "10n", "C2": "10n"}], topology=MFB), "C1 must be at least 40 nF"),
         (afe.HighPass(100, sections=[{"R1": "10k", "R2": "10k"}]), "R1 must be at least 20 kΩ"),
@@ -211,3 +210,18 @@ def test_any_given_values_are_kept_or_refused():
             continue
         assert design.sized[0].sections[0].given().items() >= given.items()
         assert design.filled().components == design.components
+
+
+def test_a_chebyshev_filter_has_half_a_decibel_of_ripple_by_default_and_records_it():
+    design = afe.Design([afe.LowPass(100, 4, family="chebyshev")], resistors="exact")
+    assert afe.response(design).gain == pytest.approx(10 ** (0.5 / 20), rel=1e-4)
+    assert design.filled().stages[0].ripple == 0.5
+
+
+@pytest.mark.parametrize("order", [4, 5])
+def test_capacitors_that_suit_the_sections_in_another_order_are_used_so(order):
+    # Q is at most √(C2/C1)/2: 1.94 and 0.67. A Butterworth needs 0.54 and 1.31, or 0.62 and 1.62.
+    sections = [{"C1": "10n", "C2": "150n"}, {"C1": "10n", "C2": "18n"}]
+    design = afe.Design([afe.LowPass(100, order, sections=sections)], resistors="exact")
+    gain_db = afe.response(design, frequency=[50, 100, 200]).gain_db
+    assert gain_db == pytest.approx(-10 * np.log10(1 + np.array([0.5, 1, 2]) ** (2 * order)), abs=1e-4)

@@ -113,3 +113,12 @@ def test_a_switch_part_gives_its_resistance_for_the_supply():
 def test_refusals(keys, words):
     with pytest.raises(afe.InputError, match=words):
         afe.Design([afe.Gain(**keys)])
+
+
+def test_a_numpy_array_is_a_list_of_legs():
+    stages = [
+        afe.InputNetwork(RS=np.array([1e3, 2e3])),
+        afe.InAmp(),
+        afe.Gain(RF=1e4, RG=np.array([3e3, 4e3])),
+    ]
+    assert list(afe.Design(stages).components.values()) == [1e3, 2e3, 1e4, 3e3, 4e3]

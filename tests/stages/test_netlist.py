@@ -80,3 +80,7 @@ def test_setting_an_unknown_line_names_the_nearest():
     design = afe.Design([afe.Netlist("R1 in out 1k\nC1 out 0 1u")])
     with pytest.raises(afe.InputError, match="Did you mean 'R1'"):
         design.with_values({"netlist.r1": "2k"})
+
+
+def test_a_dollar_starts_a_comment_as_in_ngspice():
+    assert afe.Design([afe.Netlist("R1 in out 1k $ series")]).components == {"netlist.R1": 1e3}
