@@ -1,5 +1,6 @@
 """Arguments and output that several commands share."""
 
+import codecs
 import os
 import signal
 import sys
@@ -18,6 +19,9 @@ if TYPE_CHECKING:
     from afe.design.design import Design
 
 FAILED_REVIEW, BAD_INPUT = 1, 2
+SPELT_OUT = "afe-spelt-out"  # the `errors` of a stream that may lack a sign
+_SIGNS = {"−": "-", "–": "-", "—": "-", "Ω": "ohm", "µ": "u", "μ": "u", "±": "+/-", "×": "x", "√": "rt"}
+_SIGNS |= {"°": " deg", "σ": "sigma", "→": "->", "∥": "||", "≥": ">=", "≤": "<="}
 
 DesignArgument = Annotated[str, typer.Argument(metavar="DESIGN", help="A design file, or a board's name.")]
 SetOption = Annotated[
@@ -45,6 +49,18 @@ def _value(text: str) -> str | list[str]:
     if text.startswith("[") and text.endswith("]"):
         return [member.strip().strip("\"'") for member in text[1:-1].split(",")]
     return text.strip("\"'")
+
+
+def _spell_out(error: UnicodeError) -> tuple[str | bytes, int]:
+    """A console without a true minus sign must not show −3 dB as ?3 dB."""
+    assert isinstance(error, UnicodeEncodeError)
+    letter = error.object[error.start]
+    if "\udc80" <= letter <= "\udcff" and sys.platform != "win32":  # a byte of a file's name
+        return os.fsencode(letter), error.start + 1
+    return _SIGNS.get(letter, "?"), error.start + 1
+
+
+codecs.register_error(SPELT_OUT, _spell_out)
 
 
 def print_json(data: object) -> None:
