@@ -1,6 +1,5 @@
 """A whole front end: its stages, sized, and everything around them."""
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
@@ -10,6 +9,7 @@ from afe.circuit.circuit import Circuit
 from afe.design.bench import Bench
 from afe.design.body import Body
 from afe.design.chain import Chain, wire_chain
+from afe.design.changes import as_given, with_values
 from afe.design.measured import Measured
 from afe.design.processing import Step
 from afe.design.source import Input
@@ -21,7 +21,7 @@ from afe.errors import InputError, at, unknown
 from afe.parts import IDEAL, Library, built_in
 from afe.sizing.stock import Stock, StockChoice, stock
 from afe.stages import parse_stage
-from afe.stages.components import Component, changed, components_of
+from afe.stages.components import Component, components_of
 from afe.stages.regulator import Regulator
 from afe.stages.stage import Block, Context, Stage
 from afe.stages.wiring import Port
@@ -32,8 +32,6 @@ B = TypeVar("B", bound=Block)
 Loose = Mapping[str, Any]
 
 MAX_STAGES = 100
-_TARGETS = ("gain", "gains", "corner", "cutoff", "family", "ripple", "offset", "frequency", "Q", "hysteresis")
-DEFAULTS = ("opamp", "resistors", "capacitors", "resistor_tolerance", "capacitor_tolerance")
 
 
 def _parse_stages(given: object) -> tuple[Stage, ...]:
@@ -218,11 +216,8 @@ class Design(Table):
         block = self.block_of(id)
         if block is None:
             return "given"
-        key, given = id.removeprefix(f"{block.name}."), self._given(block)
+        key, given = id.removeprefix(f"{block.name}."), as_given(self, block)
         return "inferred" if key in block.inferred else "given" if key in given.components() else "sized"
-
-    def _given(self, block: Block) -> Block:
-        return next(given for given in (*self.stages, *self.regulators) if given.name == block.name)
 
     def tolerance(self, id: str) -> float:
         """A component's tolerance, as a fraction. Inductors take the capacitors'."""
@@ -238,62 +233,7 @@ class Design(Table):
         A component (`in-amp.RG`) is swapped as on a board, and the rest of its stage stays. Any
         other key (`low-pass.cutoff`, `gain.select`, `input.offset`) acts as if it were in the file.
         """
-        swaps: dict[str, object] = {}
-        keys: dict[str, object] = {}
-        for id, value in values.items():
-            block = self.block_of(id)
-            is_swap = block is not None and block.is_component(id.removeprefix(f"{block.name}."))
-            (swaps if is_swap else keys)[id] = value
-        resized = self._changed(keys, swap=False)
-        for id in keys:
-            self._require_effect(id, resized)
-        return resized._changed(swaps, swap=True)
-
-    def _require_effect(self, id: str, resized: "Design") -> None:
-        """A new target for a stage whose values are all given would be ignored in silence."""
-        before, after = self.block_of(id), resized.block_of(id)
-        if before is None or after is None or id.rpartition(".")[2] not in _TARGETS:
-            return
-        moved = self._given(before) != resized._given(after)
-        fixed = before.components() and after.components() == self._given(before).components()
-        if moved and fixed and self.circuit() == resized.circuit():
-            ids = ", ".join(f"{before.name}.{key}" for key in before.components())
-            raise InputError(
-                f"{id}: the stage's components are all given, so a new target has no effect. "
-                f"Set one of them instead: {ids}."
-            )
-
-    def _changed(self, values: Mapping[str, object], swap: bool) -> Self:
-        if not values:
-            return self
-        blocks: dict[str, Block] = {}
-        others: dict[str, Any] = {}
-        for id, value in values.items():
-            head, _, path = id.partition(".")
-            with at(id):
-                if id not in self.components and (near := self._misplaced(id)):
-                    raise unknown("id", id, near)
-                if block := self.block_of(id):
-                    start = blocks.get(block.name) or (block if swap else self._given(block))
-                    blocks[block.name] = start.with_value(id.removeprefix(f"{block.name}."), value)
-                elif head in ("supply", "input", "body", "spec") and path:
-                    others[head] = changed(others.get(head, getattr(self, head)), path, value)
-                elif head == "defaults" and path in DEFAULTS:
-                    others[path] = value
-                else:
-                    raise unknown("id", id, self.components)
-        stages = [blocks.get(stage.name, stage) for stage in self.stages]
-        regulators = [blocks.get(regulator.name, regulator) for regulator in self.regulators]
-        return replace(self, **{"stages": stages, "regulators": regulators, **others})
-
-    def _misplaced(self, id: str) -> list[str]:
-        """The ids that `id` would be with its section's number put in."""
-        stage, _, key = id.rpartition(".")
-        return [
-            known
-            for known in self.components
-            if re.fullmatch(rf"{re.escape(stage)}\.\d+\.{re.escape(key)}", known)
-        ]
+        return with_values(self, values)
 
     def __str__(self) -> str:
         lines = [self.name or "Design"]

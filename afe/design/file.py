@@ -9,7 +9,8 @@ from typing import Any
 import tomlkit
 from tomlkit.items import Table as TomlTable
 
-from afe.design.design import DEFAULTS, Design
+from afe.design.changes import DEFAULTS
+from afe.design.design import Design
 from afe.design.drawer import with_drawers
 from afe.errors import InputError, at, unknown
 from afe.files import decode, read_bytes
