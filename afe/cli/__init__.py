@@ -9,7 +9,7 @@ import typer
 
 import afe
 from afe.cli import bench, boards, check, design, diagnose, netlist, parts, report, simulate, size, tolerance
-from afe.cli.common import BAD_INPUT, warn
+from afe.cli.common import BAD_INPUT, SPELT_OUT, orderly_exit, warn
 from afe.errors import AfeError, AfeWarning
 
 app = typer.Typer(
@@ -56,7 +56,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # What is piped to a file is UTF-8, whatever the locale; a terminal shows what it can.
-            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors=SPELT_OUT)
     shown: set[str] = set()
 
     def show(message: Warning | str, *_: object, **__: object) -> None:
@@ -64,7 +64,7 @@ def main() -> None:
             shown.add(str(message))
             warn(str(message))
 
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), orderly_exit():
         warnings.simplefilter("always", AfeWarning)
         warnings.showwarning = show
         try:

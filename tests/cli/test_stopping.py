@@ -41,7 +41,7 @@ def start(tmp_path):
     return started
 
 
-@pytest.mark.parametrize(("stop", "status"), [(None, 2), (signal.SIGINT, 130)])
+@pytest.mark.parametrize(("stop", "status"), [(None, 2), (signal.SIGINT, 130), (signal.SIGTERM, 143)])
 def test_nothing_is_left_running_or_half_written(start, tmp_path, stop, status):
     with start("report", "rc.toml", AFE_NGSPICE_TIMEOUT="90" if stop else "2") as command:
         with (tmp_path / "alive").open() as alive:  # opens once the child runs, and ends when it does
@@ -55,7 +55,7 @@ def test_nothing_is_left_running_or_half_written(start, tmp_path, stop, status):
     assert not list((tmp_path / "temp").glob("afe-*"))
 
 
-@pytest.mark.parametrize("arguments", [["check", "rc.toml", "--json"]])
+@pytest.mark.parametrize("arguments", [["boards"], ["check", "rc.toml", "--json"]])
 def test_a_closed_pipe_is_no_error_message(start, arguments):
     with start(*arguments, PYTHONUNBUFFERED="") as command:
         command.stdout.close()
