@@ -73,6 +73,7 @@ from .stages.rc import RCLowPass as RCLowPass
 from .stages.regulator import Regulator as Regulator
 from .stages.schmitt import Schmitt as Schmitt
 from .synthesis import size as size
+from .synthesis.refusal import UnmetSpecError as UnmetSpecError
 from .synthesis.synthesize import synthesize as synthesize
 from .units import format_value as format_value
 from .units import parse_value as parse_value
