@@ -37,6 +37,7 @@ def test_given_one_axes_it_draws_there_and_a_second_call_adds_to_it(results):
     afe.plot.bode(afe.response(afe.Design([afe.RCLowPass(100)])), ax=ax)
     curves = [line for line in ax.lines if len(line.get_xdata()) > 2]
     assert len({line.get_color() for line in curves}) == len(legend(ax)) == 2
+    assert (ax.get_title("left"), legend(ax)[0]) == ("Gain", "model")
     assert ax.get_ylim()[1] > 20
     assert len(plt.get_fignums()) == 1
 
@@ -59,7 +60,10 @@ def test_the_budget_is_ranked_from_the_top(results):
 
 def test_every_plot_draws_and_leaves_matplotlibs_settings_alone(results):
     spread, before = afe.tolerance(results.design, runs=100), dict(plt.rcParams)
+    sampled = afe.Design([afe.RCHighPass(R="10k", C="1u"), afe.ADC(bits=12, range=[-1, 1], rate=2000)])
+    run = afe.simulate(sampled, power_up=True, overload=5)
     given = {
+        **dict.fromkeys(("waveforms", "spectrum", "samples", "power_up", "recovery"), run),
         "bode": results.response,
         "comparison": results.bench[0],
         "step_response": results.step,

@@ -3,7 +3,10 @@
 A plot of several panels returns an array of axes. Given one `ax`, it draws its first panel there.
 """
 
+from dataclasses import replace
 from typing import Any, TypeVar
+
+import numpy as np
 
 from afe.analysis.cmrr import Cmrr
 from afe.analysis.headroom import Headroom
@@ -55,8 +58,12 @@ T = TypeVar("T")
 
 def bode(bode: Sweep, *measured: Sweep, band: Band | None = None, ax: Where = None) -> Any:
     """Gain and phase, with measured sweeps or other responses laid over, and a tolerance `band`."""
-    model, *others = (_given(s, Sweep, "afe.response or afe.read_bench") for s in (bode, *measured))
-    return draw(_bode.bode(model, others, band=band), ax)
+    curves = (_given(s, Sweep, "afe.response or afe.read_bench") for s in (bode, *measured))
+    # Beside a real board's points, "as built" would name the wrong curve.
+    model, *others = (replace(s, label="model") if s.label == "as built" else s for s in curves)
+    chart = _bode.bode(model, others, band=band)
+    gain_alone = len(chart.panels) == 1 or (ax is not None and np.size(np.asarray(ax, object)) == 1)
+    return draw(replace(chart, title="Gain") if gain_alone else chart, ax)
 
 
 def comparison(comparison: Comparison, *, ax: Where = None) -> Any:
