@@ -51,7 +51,7 @@ def test_cmrr_falls_with_frequency(gain, at_1khz, at_10khz):
 
 
 def test_low_frequency_noise_is_near_the_datasheets():
-    # AD620, 0.1 to 10 Hz: 3.0 µV peak to peak at gain 1 and 0.28 at gain 100. Neither is an input of the model.
+    # AD620, 0.1 to 10 Hz: 3.0 µV peak to peak at gain 1 and 0.28 at gain 100. The model is given neither.
     for gain, peak_to_peak in ((1, 3.0e-6), (100, 0.28e-6)):
         noise = afe.noise(alone("AD620", gain), band=(0.1, 10))
         assert noise.input_peak_to_peak_v == pytest.approx(peak_to_peak, rel=0.45)

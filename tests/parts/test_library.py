@@ -21,7 +21,7 @@ def test_a_bare_name_is_the_lowest_grade():
 
 
 def test_an_unknown_part_names_the_nearest():
-    with pytest.raises(InputError, match="unknown in-amp 'AD602'. Did you mean 'AD620'"):
+    with pytest.raises(InputError, match=r"unknown in-amp 'AD602'. Did you mean 'AD620'"):
         afe.Design([afe.InAmp("AD602", gain=10)])
     with pytest.raises(InputError, match="AD620 is no op-amp"):
         afe.Design([afe.Gain(2)], opamp="AD620")
