@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from afe.analysis.cmrr import rejection_db
+from afe.analysis.interference.cmrr import rejection_db
+from afe.analysis.interference.spot import BAND
 from afe.analysis.noise import DEFAULT_BAND, noise
 from afe.analysis.passband import passband
 from afe.analysis.response import PER_DECADE, plot_grid
-from afe.analysis.spot import BAND
 from afe.analysis.sweep import Sweep, decibels, degrees
 from afe.circuit.circuit import COMMON_MODE, Circuit
 from afe.design.design import Design

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
-from afe.analysis.cmrr import cmrr
-from afe.analysis.power import power
-from afe.analysis.regulators import regulators
+from afe.analysis.interference.cmrr import cmrr
+from afe.analysis.supply.power import power
+from afe.analysis.supply.regulators import regulators
 from afe.bench import worst_case
 from afe.bench.setups import OnBench, on_bench
 from afe.bench.worst_case import Estimate

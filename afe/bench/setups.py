@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from afe.design.changes import is_target
 from afe.design.design import Design
 from afe.design.setup import Setup
 from afe.errors import at
@@ -17,6 +18,10 @@ class OnBench(NamedTuple):
 
 def on_bench(design: Design, setup: Setup) -> OnBench:
     with at("set"):
-        changed = design.with_values(dict(setup.set))
+        # Only a new target sizes a stage again: another part or switch leaves a board's values as they are.
+        targets = {id: value for id, value in setup.set if is_target(design, id)}
+        others = {id: value for id, value in setup.set if id not in targets}
+        changed = design.with_values(targets)
+        changed = changed.filled().with_values(others) if others else changed
     run = changed.run(setup.from_, setup.to)
     return OnBench(changed, run[0].name, run[-1].name)

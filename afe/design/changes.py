@@ -23,6 +23,10 @@ def as_given(design: "Design", block: Block) -> Block:
     return next(given for given in (*design.stages, *design.regulators) if given.name == block.name)
 
 
+def is_target(design: "Design", id: str) -> bool:
+    return design.block_of(id) is not None and id.rpartition(".")[2] in _TARGETS
+
+
 def with_values(design: D, values: Mapping[str, object]) -> D:
     swaps: dict[str, object] = {}
     keys: dict[str, object] = {}
@@ -39,7 +43,7 @@ def with_values(design: D, values: Mapping[str, object]) -> D:
 def _require_effect(design: "Design", id: str, resized: "Design") -> None:
     """A new target for a stage whose values are all given would be ignored in silence."""
     before, after = design.block_of(id), resized.block_of(id)
-    if before is None or after is None or id.rpartition(".")[2] not in _TARGETS:
+    if before is None or after is None or not is_target(design, id):
         return
     moved = as_given(design, before) != as_given(resized, after)
     fixed = before.components() and after.components() == as_given(design, before).components()

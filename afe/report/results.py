@@ -6,23 +6,23 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
-from afe.analysis.cmrr import Cmrr, cmrr
 from afe.analysis.converter import Converter, converter
 from afe.analysis.gain_table import GainTable, gain_tables
-from afe.analysis.headroom import Headroom, headroom
-from afe.analysis.impedance import InputImpedance, input_impedance
-from afe.analysis.leakage import Leakage, leakage
-from afe.analysis.mains import Hum, hum
+from afe.analysis.interference.cmrr import Cmrr, cmrr
+from afe.analysis.interference.impedance import InputImpedance, input_impedance
+from afe.analysis.interference.leakage import Leakage, leakage
+from afe.analysis.interference.mains import Hum, hum
+from afe.analysis.interference.psrr import Psrr, psrr
+from afe.analysis.levels.headroom import Headroom, headroom
 from afe.analysis.noise import Noise, noise
 from afe.analysis.notch import NotchDepth, notch_depth
-from afe.analysis.power import Power, power
-from afe.analysis.psrr import Psrr, psrr
-from afe.analysis.regulators import Regulation, regulators
 from afe.analysis.response import Response, response
 from afe.analysis.schmitt import Trips, triggers
 from afe.analysis.sections import Sections, sections
 from afe.analysis.spice import SpiceCheck
 from afe.analysis.step import GroupDelay, StepResponse, group_delay, step_response
+from afe.analysis.supply.power import Power, power
+from afe.analysis.supply.regulators import Regulation, regulators
 from afe.analysis.tolerance import Band, Tolerance
 from afe.bench.compare import Comparison, compare
 from afe.bench.diagnose import Diagnosis

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from afe.analysis.patient import has_own_leg
+from afe.analysis.interference.patient import has_own_leg
 from afe.circuit.circuit import COMMON_MODE
 from afe.circuit.devices import Device
 from afe.design.body import NONE

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from itertools import chain, islice
 
-from afe.analysis.headroom import Level
+from afe.analysis.levels.headroom import Level
 from afe.circuit.devices import InAmpDevice
 from afe.review import knobs
 from afe.review.subject import Subject, Values, hertz, volts

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import takewhile
 
-from afe.analysis.headroom import Level
+from afe.analysis.levels.headroom import Level
 from afe.design.source import Input
 from afe.review.range_fixes import advice, dc_share, trials
 from afe.review.subject import Fault, Subject, volts

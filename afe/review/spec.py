@@ -6,13 +6,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from afe.analysis.cmrr import PERFECT_DB, rejection_db
 from afe.analysis.converter import converter
-from afe.analysis.impedance import input_impedance
-from afe.analysis.mismatch import DETUNING
+from afe.analysis.interference.cmrr import PERFECT_DB, rejection_db
+from afe.analysis.interference.impedance import input_impedance
+from afe.analysis.interference.mismatch import DETUNING
 from afe.analysis.noise import noise
 from afe.analysis.notch import notch_depth
-from afe.analysis.power import power
+from afe.analysis.supply.power import power
 from afe.circuit.blocks import Modelling
 from afe.circuit.devices import InAmpDevice, OpAmpDevice
 from afe.circuit.models import expand

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from afe.analysis.noise import noise
-from afe.analysis.power import power
+from afe.analysis.supply.power import power
 from afe.circuit.devices import InAmpDevice
 from afe.design.design import Design
 from afe.review import knobs

@@ -7,14 +7,14 @@ from typing import TypeAlias
 
 import numpy as np
 
-from afe.analysis.headroom import Level, levels, owner
-from afe.analysis.mains import Hum, hum
+from afe.analysis.interference.mains import Hum, hum
+from afe.analysis.interference.patient import has_own_leg, own_connection
+from afe.analysis.levels.headroom import Level, levels, owner
+from afe.analysis.levels.swings import Swings
 from afe.analysis.passband import PassBand, passband
-from afe.analysis.patient import has_own_leg, own_connection
 from afe.analysis.signal_band import SignalBand, signal_band
 from afe.analysis.stability import unstable_poles
 from afe.analysis.sweep import decibels
-from afe.analysis.swings import Swings
 from afe.analysis.switches import Select, switched_designs
 from afe.circuit.blocks import Modelling
 from afe.circuit.caveats import RESPONSE, caveats

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from functools import partial
 
-from afe.analysis.regulators import Rail, Regulation, regulators
+from afe.analysis.supply.regulators import Rail, Regulation, regulators
 from afe.circuit.devices import Device
 from afe.design.design import Design
 from afe.parts import Part

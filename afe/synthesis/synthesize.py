@@ -5,10 +5,10 @@ from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
-from afe.analysis.cmrr import cmrr
-from afe.analysis.impedance import input_impedance
+from afe.analysis.interference.cmrr import cmrr
+from afe.analysis.interference.impedance import input_impedance
 from afe.analysis.noise import noise
-from afe.analysis.power import power
+from afe.analysis.supply.power import power
 from afe.design.drawer import with_drawers
 from afe.design.supply import Supply
 from afe.display import Progress

@@ -93,3 +93,9 @@ def test_an_entry_is_written_back_with_its_unit():
 def test_a_faulty_entry_is_refused(entry, message):
     with pytest.raises(InputError, match=message):
         judged(RC, **entry)
+
+
+def test_another_part_on_the_bench_keeps_the_boards_resistor():
+    stages = [afe.InAmp("AD620", gain=100)]  # sized to 499 Ω, on which an INA333 gives 1 + 100k/499
+    result = judged(stages, quantity="gain", value=200, set={"in-amp.part": "INA333"})
+    assert result.predicted == pytest.approx(1 + 100e3 / 499, rel=1e-4)

@@ -11,8 +11,8 @@ import pytest
 from pytest import approx
 
 import afe
-from afe.analysis.regulators import regulators
 from afe.analysis.sections import sections
+from afe.analysis.supply.regulators import regulators
 
 
 def gain_db(design, frequency, first=None, last=None):

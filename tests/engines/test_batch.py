@@ -4,11 +4,10 @@ import numpy as np
 import pytest
 
 import afe
-from afe.engines import batch
-from afe.engines.batch import Batch
-from afe.engines.batch_poles import BatchPoles
+from afe.engines.batch.poles import BatchPoles
+from afe.engines.batch.rational import Rational
+from afe.engines.batch.solver import Batch
 from afe.engines.numeric import Solver
-from afe.engines.rational import Rational
 
 RLC = afe.Design([afe.Netlist("L1 in a 1\nC1 a out 1u\nR1 out 0 20")]).circuit()
 RLC_IDS = ["netlist.R1", "netlist.L1", "netlist.C1"]
@@ -41,7 +40,9 @@ def test_a_draw_whose_pivot_vanishes_goes_to_the_plain_solver(monkeypatch):
     f = np.geomspace(1, 1e4, 8)
     values = [[20, 1, 1 / (2 * np.pi * each) ** 2] for each in f]
     built = []
-    monkeypatch.setattr(batch, "Solver", lambda circuit: built.append(circuit) or Solver(circuit))
+    monkeypatch.setattr(
+        "afe.engines.batch.solver.Solver", lambda circuit: built.append(circuit) or Solver(circuit)
+    )
     assert Batch(RLC, RLC_IDS, f).ac(values) == pytest.approx(series_rlc(values, f), rel=1e-7)
     assert built
 
@@ -77,5 +78,7 @@ def test_a_fit_holds_at_thirtieth_order_and_between_the_grid_points():
 def test_a_fit_with_too_few_nodes_fails_its_check(monkeypatch):
     design = afe.Design([afe.LowPass(800, order=6)])
     ids, values = drawn(design, 20)
-    monkeypatch.setattr("afe.engines.rational._miss", lambda f, log_d, h, picked: float(len(picked) < 3))
+    monkeypatch.setattr(
+        "afe.engines.batch.rational._miss", lambda f, log_d, h, picked: float(len(picked) < 3)
+    )
     assert not Rational(design.circuit(), ids, np.geomspace(1, 1e6, 100)).fit(values)[1].any()

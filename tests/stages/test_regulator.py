@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import afe
-from afe.analysis.regulators import regulators
+from afe.analysis.supply.regulators import regulators
 from afe.sizing.stock import Stock
 
 

@@ -13,9 +13,9 @@ from afe.analysis.tolerance.draws import Spread
 from afe.analysis.tolerance.passbands import PassBands
 from afe.analysis.tolerance.variation import variations
 from afe.design.design import Design
-from afe.engines.batch import Batch
+from afe.engines.batch.solver import Batch
+from afe.engines.batch.tape import bulk_arithmetic
 from afe.engines.numeric import Complexes, Reals
-from afe.engines.tape import bulk_arithmetic
 from afe.errors import InputError
 
 _DRAWS = 256  # beside the corners, for extremes that lie between them

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from afe.analysis.cmrr import PERFECT_DB
-from afe.analysis.impedance import input_impedance
-from afe.analysis.leads import chain_on, leads
-from afe.analysis.mismatch import DETUNING
-from afe.analysis.power import power
+from afe.analysis.interference.cmrr import PERFECT_DB
+from afe.analysis.interference.impedance import input_impedance
+from afe.analysis.interference.leads import chain_on, leads
+from afe.analysis.interference.mismatch import DETUNING
 from afe.analysis.response import nominal_gain
+from afe.analysis.supply.power import power
 from afe.analysis.sweep import decibels
 from afe.analysis.tolerance.draws import Primitives, Spread
 from afe.analysis.tolerance.passbands import Bands
@@ -20,7 +20,7 @@ from afe.circuit.devices import Device, InAmpDevice, OpAmpDevice
 from afe.circuit.elements import GROUND, VCVS, CurrentSource, Resistor, VoltageSource
 from afe.design.design import Design
 from afe.design.source import Electrode
-from afe.engines.batch import Batch
+from afe.engines.batch.solver import Batch
 from afe.engines.numeric import Reals
 from afe.parts import Caveat
 from afe.stages.netlist import Netlist

@@ -21,8 +21,8 @@ from afe.analysis.tolerance.passbands import Flags, PassBands
 from afe.analysis.tolerance.variation import variations
 from afe.design.design import Design
 from afe.design.spec import Spec
+from afe.engines.batch.tape import bulk_arithmetic
 from afe.engines.numeric import Reals
-from afe.engines.tape import bulk_arithmetic
 from afe.errors import CircuitError, at
 from afe.tables import parse_choice
 from afe.units import OHM

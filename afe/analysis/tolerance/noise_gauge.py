@@ -13,7 +13,7 @@ from afe.analysis.tolerance.variation import modelled
 from afe.circuit.caveats import NOISE, caveats
 from afe.circuit.elements import FOUR_KT, NoiseSource, Resistor
 from afe.design.design import Design
-from afe.engines.batch import Batch, pieces
+from afe.engines.batch.solver import Batch, pieces
 from afe.engines.numeric import Reals, Solver
 from afe.stages.adc import ADC, has_pga
 

@@ -16,10 +16,10 @@ from afe.analysis.tolerance.variation import modelled
 from afe.circuit.blocks import Modelling
 from afe.circuit.circuit import SIGNAL, Circuit
 from afe.circuit.devices import Device
-from afe.engines.batch import Batch, pieces
-from afe.engines.batch_poles import BatchPoles
+from afe.engines.batch.poles import BatchPoles
+from afe.engines.batch.rational import Rational
+from afe.engines.batch.solver import Batch, pieces
 from afe.engines.numeric import Complexes, Pole, Reals, Solver
-from afe.engines.rational import Rational
 
 Flags: TypeAlias = NDArray[np.bool_]
 

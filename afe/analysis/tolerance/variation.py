@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from afe.analysis.swings import amplifier_errors
+from afe.analysis.levels.swings import amplifier_errors
 from afe.circuit import inamp_fit
 from afe.circuit.blocks import Modelling
 from afe.circuit.caveats import Uses

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from afe.analysis.headroom import owner
+from afe.analysis.levels.headroom import owner
 from afe.analysis.transient.result import Clip, Switching
 from afe.circuit.circuit import SIGNAL
 from afe.circuit.elements import GROUND

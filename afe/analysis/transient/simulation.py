@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from afe.analysis.headroom import owner
+from afe.analysis.levels.headroom import owner
 from afe.analysis.stability import FAST, describe
 from afe.analysis.transient import firmware, signals, start
 from afe.analysis.transient.conditions import Conditions, mid_band

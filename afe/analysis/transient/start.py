@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from afe.analysis.headroom import owner
+from afe.analysis.levels.headroom import owner
+from afe.analysis.levels.swings import amplifier_errors
 from afe.analysis.stability import unstable_poles
-from afe.analysis.swings import amplifier_errors
 from afe.analysis.transient.conditions import Conditions
 from afe.analysis.transient.recorder import watches
 from afe.analysis.transient.rest import latched, resting

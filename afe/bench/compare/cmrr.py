@@ -5,8 +5,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from afe.analysis.cmrr import PERFECT_DB, cmrr, rejection_db
-from afe.analysis.mismatch import DETUNING, worst_case
+from afe.analysis.interference.cmrr import PERFECT_DB, cmrr, rejection_db
+from afe.analysis.interference.mismatch import DETUNING, worst_case
 from afe.analysis.sweep import Sweep, decibels
 from afe.bench.compare.result import Comparison, Limits, in_band, verdict_of
 from afe.bench.compare.sweeps import deviations

@@ -20,7 +20,7 @@ from afe.circuit.blocks import Modelling
 from afe.circuit.circuit import Circuit
 from afe.circuit.devices import InAmpDevice, OpAmpDevice
 from afe.circuit.elements import Capacitor
-from afe.engines.batch_poles import BatchPoles
+from afe.engines.batch.poles import BatchPoles
 from afe.engines.numeric import Complexes, Reals, Solver
 from afe.errors import InputError
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from afe.analysis.diamond import Diamond
-from afe.analysis.headroom import Setting
+from afe.analysis.levels.diamond import Diamond
+from afe.analysis.levels.headroom import Setting
 from afe.analysis.switches import setting_text
 from afe.report.chart import BLUE, GREY, ORANGE, RED, Axis, Chart, Panel, Series
 from afe.report.words import shown

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from afe.analysis.cmrr import Cmrr
-from afe.analysis.impedance import InputImpedance
-from afe.analysis.mains import Hum
-from afe.analysis.psrr import Psrr
+from afe.analysis.interference.cmrr import Cmrr
+from afe.analysis.interference.impedance import InputImpedance
+from afe.analysis.interference.mains import Hum
+from afe.analysis.interference.psrr import Psrr
 from afe.analysis.sweep import Sweep
 from afe.engines.numeric import Reals
 from afe.report.chart import BLUE, FREQUENCY, GREEN, ORANGE, PURPLE, Axis, Chart, Guide, Panel, Series, Style

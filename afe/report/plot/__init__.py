@@ -8,12 +8,12 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from afe.analysis.cmrr import Cmrr
-from afe.analysis.headroom import Headroom
-from afe.analysis.impedance import InputImpedance
-from afe.analysis.mains import Hum
+from afe.analysis.interference.cmrr import Cmrr
+from afe.analysis.interference.impedance import InputImpedance
+from afe.analysis.interference.mains import Hum
+from afe.analysis.interference.psrr import Psrr
+from afe.analysis.levels.headroom import Headroom
 from afe.analysis.noise import Noise
-from afe.analysis.psrr import Psrr
 from afe.analysis.step import GroupDelay, StepResponse
 from afe.analysis.sweep import Sweep
 from afe.analysis.tolerance import Band, Metric, Tolerance

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from afe.analysis.regulators import regulators
+from afe.analysis.supply.regulators import regulators
 from afe.design.design import Design
 from afe.design.supply import Supply
 from afe.errors import InputError

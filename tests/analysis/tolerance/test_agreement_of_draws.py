@@ -10,8 +10,8 @@ import afe
 from afe.analysis.passband import passband
 from afe.analysis.stability import unstable_poles
 from afe.analysis.tolerance.variation import modelled
+from afe.engines.batch.rational import Rational
 from afe.engines.ngspice import analyses
-from afe.engines.rational import Rational
 
 pytestmark = pytest.mark.filterwarnings("ignore::afe.errors.AfeWarning")
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from afe.analysis.headroom import Setting
+from afe.analysis.levels.headroom import Setting
 from afe.analysis.switches import setting_text
 from afe.report.charts import headroom as charts
 from afe.report.designators import designators

@@ -6,7 +6,7 @@ import numpy as np
 
 from afe.circuit.circuit import Circuit
 from afe.circuit.elements import Capacitor, Inductor
-from afe.engines.batch import pieces
+from afe.engines.batch.solver import pieces
 from afe.engines.mna import Equations
 from afe.engines.numeric import FASTEST, SHIFT, Complexes, Reals
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from afe.analysis.leads import chain_on, leads, loading_caveats
-from afe.analysis.spot import spot, spot_and_sweep, swept
+from afe.analysis.interference.leads import chain_on, leads, loading_caveats
+from afe.analysis.interference.spot import spot, spot_and_sweep, swept
 from afe.analysis.stability import require_stable
 from afe.circuit.circuit import COMMON_MODE, SIGNAL
 from afe.circuit.elements import Resistor

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import afe
-from afe.analysis.mismatch import worst_signs
+from afe.analysis.interference.mismatch import worst_signs
 from afe.circuit.blocks import Modelling
 from afe.circuit.circuit import COMMON_MODE
 from afe.circuit.elements import VCCS

@@ -6,9 +6,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from afe.analysis.leads import chain_on, loading_caveats
-from afe.analysis.mismatch import DETUNING, WorstCase, worst_case
-from afe.analysis.spot import spot, spot_and_sweep, swept
+from afe.analysis.interference.leads import chain_on, loading_caveats
+from afe.analysis.interference.mismatch import DETUNING, WorstCase, worst_case
+from afe.analysis.interference.spot import spot, spot_and_sweep, swept
 from afe.analysis.stability import require_stable
 from afe.analysis.sweep import decibels
 from afe.circuit.blocks import Modelling

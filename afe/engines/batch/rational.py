@@ -14,11 +14,11 @@ from numpy.typing import NDArray
 
 from afe.circuit.circuit import SIGNAL, Circuit
 from afe.circuit.elements import Capacitor, Inductor
-from afe.engines.batch import by_primitive, pieces
-from afe.engines.elimination import Elimination, laplace
+from afe.engines.batch.elimination import Elimination, laplace
+from afe.engines.batch.solver import by_primitive, pieces
+from afe.engines.batch.tape import BY_BOTH, BY_FREQUENCY
 from afe.engines.mna import Equations
 from afe.engines.numeric import Complexes, Reals
-from afe.engines.tape import BY_BOTH, BY_FREQUENCY
 
 _H_MISS = 2e-7  # as a share of the peak gain
 _D_MISS = 1e-4  # far more: at high frequencies N and D share a rounding error, which H is free of

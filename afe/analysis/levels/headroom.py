@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from afe.analysis.diamond import Diamond, diamond
+from afe.analysis.levels.diamond import Diamond, diamond
+from afe.analysis.levels.swings import Swing, Swings
 from afe.analysis.signal_band import signal_band
 from afe.analysis.stability import require_stable
-from afe.analysis.swings import Swing, Swings
 from afe.analysis.switches import Select, setting_text, switched_designs
 from afe.circuit.caveats import Uses, caveats
 from afe.circuit.devices import Device, InAmpDevice

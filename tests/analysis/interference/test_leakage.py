@@ -3,7 +3,7 @@
 import pytest
 
 import afe
-from afe.analysis.leakage import leakage
+from afe.analysis.interference.leakage import leakage
 
 IN_AMP = afe.InAmp("AD620", gain=10)
 

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from afe.analysis.cmrr import leak_caveats
-from afe.analysis.leads import chain_on, exposed_pins, leads, loading_caveats, tethered
-from afe.analysis.leg_loop import loop_gain, phase_margin
-from afe.analysis.mismatch import WorstCase, worst_case
-from afe.analysis.patient import connect, has_own_leg, own_connection
+from afe.analysis.interference.cmrr import leak_caveats
+from afe.analysis.interference.leads import chain_on, exposed_pins, leads, loading_caveats, tethered
+from afe.analysis.interference.leg_loop import loop_gain, phase_margin
+from afe.analysis.interference.mismatch import WorstCase, worst_case
+from afe.analysis.interference.patient import connect, has_own_leg, own_connection
 from afe.analysis.stability import require_stable, unstable_poles
 from afe.analysis.sweep import Sweep
 from afe.circuit.caveats import CMRR, caveats

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from afe.analysis.leads import tethered
+from afe.analysis.interference.leads import tethered
 from afe.circuit.circuit import COMMON_MODE, SIGNAL, Circuit
 from afe.circuit.devices import Device, InAmpDevice, RegulatorDevice
 from afe.circuit.elements import (

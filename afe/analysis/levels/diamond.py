@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from afe.analysis.swings import Swings
+from afe.analysis.levels.swings import Swings
 from afe.circuit.devices import InAmpDevice
 from afe.circuit.inamp import first_stage_outputs
 from afe.circuit.limits import limits

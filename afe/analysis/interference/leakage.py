@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
-from afe.analysis.leads import chain_on, exposed_pins, tethered
-from afe.analysis.mains import LABELS
-from afe.analysis.patient import connect, own_connection
+from afe.analysis.interference.leads import chain_on, exposed_pins, tethered
+from afe.analysis.interference.mains import LABELS
+from afe.analysis.interference.patient import connect, own_connection
 from afe.circuit.circuit import Circuit, Element
 from afe.circuit.devices import Device
 from afe.circuit.elements import GROUND, REFERENCE, VCVS, Inductor, Resistor, VoltageSource

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from afe.analysis.loads import Draw, loads
+from afe.analysis.supply.loads import Draw, loads
 from afe.circuit.circuit import Circuit
 from afe.circuit.devices import Device
 from afe.design.design import Design

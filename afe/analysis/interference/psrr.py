@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from afe.analysis.cmrr import PERFECT_DB
-from afe.analysis.mismatch import worst_signs
+from afe.analysis.interference.cmrr import PERFECT_DB
+from afe.analysis.interference.mismatch import worst_signs
+from afe.analysis.interference.spot import spot, spot_and_sweep, swept
 from afe.analysis.passband import passband
-from afe.analysis.spot import spot, spot_and_sweep, swept
 from afe.analysis.stability import require_stable
 from afe.analysis.sweep import decibels
 from afe.circuit.blocks import Modelling

@@ -6,9 +6,9 @@ from typing import TypeAlias
 
 import numpy as np
 
+from afe.engines.batch.tape import BY_DRAW, BY_FREQUENCY, ONE, ZERO, Tape, Term
 from afe.engines.mna import Equations
 from afe.engines.numeric import Complexes, Reals
-from afe.engines.tape import BY_DRAW, BY_FREQUENCY, ONE, ZERO, Tape, Term
 from afe.errors import CircuitError
 
 Entries: TypeAlias = Sequence[tuple[int, int]]  # (index, sign), as `Equations` gives them

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from afe.circuit.circuit import SIGNAL, Circuit
-from afe.engines.elimination import Elimination, Entries, laplace
+from afe.engines.batch.elimination import Elimination, Entries, laplace
+from afe.engines.batch.tape import bulk_arithmetic
 from afe.engines.mna import Equations
 from afe.engines.numeric import Complexes, Reals, Solver
-from afe.engines.tape import bulk_arithmetic
 from afe.errors import CircuitError
 
 _POINTS = 32_000  # draws × frequencies in one step: enough to hide Python's overhead, and still in cache

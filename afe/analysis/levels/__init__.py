@@ -1,0 +1,1 @@
+"""How far each node swings, against its limits."""

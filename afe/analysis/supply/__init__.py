@@ -1,0 +1,1 @@
+"""What a design draws from its rails, and what its regulators give."""
