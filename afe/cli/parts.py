@@ -27,5 +27,5 @@ def parts(name: Annotated[str | None, typer.Argument(help="Print this part's fig
     table = parts_table({part.name: part.to_dict()})
     for figure, standing in part.standing.items():
         doubt = f"; unverified: {STANDINGS[standing]}" if standing in UNVERIFIED else ""
-        table[part.name].item(figure).comment(FIGURES[part.kind][figure].meaning + doubt)
+        table[part.name].value.item(figure).comment(FIGURES[part.kind][figure].meaning + doubt)
     print(tomlkit.dumps({"parts": table}), end="")
