@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from afe.circuit.blocks import Modelling
@@ -11,6 +11,7 @@ from afe.circuit.circuit import Circuit
 from afe.circuit.elements import Capacitor
 from afe.circuit.models import expand
 from afe.design.design import Design
+from afe.design.supply import Supply
 from afe.display import Summarised
 from afe.engines.laplace import transfer_at
 from afe.engines.numeric import Pole, Solver
@@ -42,7 +43,9 @@ class Sections(Summarised):
 
 
 def sections(design: Design) -> Sections:
-    """Each stage alone, from an ideal source and unloaded. One with no solution alone has no corners."""
+    """Each stage alone and unloaded, with an ideal source and reference. One that fails so has no corners."""
+    if (supply := design.supply).R1:  # a divider would tie a filter's sections together
+        design = replace(design, supply=Supply(supply.positive, supply.negative, supply.common))
     return Sections({stage.name: _corners(design, stage.name) for stage in design.sized})
 
 
@@ -64,7 +67,7 @@ def _section(circuit: Circuit, numbers: dict[str, int], number: int) -> list[Cor
     """Ideal amplifiers keep sections apart, so with the others' capacitors at zero its poles are left."""
     others = {id: 0.0 for id in numbers if numbers[id] != number}
     poles = [pole for pole in Solver(circuit.with_values(others)).poles() if pole.element in numbers]
-    if len(poles) != 2:
+    if len(poles) != 2 or poles[0].s.real * poles[1].s.real <= 0:
         return [_corner(pole) for pole in poles]
     slow, fast = (-pole.s.real for pole in poles)  # two real poles: a Q under one half
     omega = math.sqrt(slow * fast)

@@ -16,6 +16,7 @@ from afe.circuit.elements import (
     VoltageSource,
 )
 from afe.circuit.models import expand
+from afe.errors import CircuitError
 
 
 class Stamp(NamedTuple):
@@ -41,6 +42,7 @@ class Equations:
         fixing = [
             e.id for e in self.elements.values() if isinstance(e, VoltageSource | VCVS | Nullor | Inductor)
         ]
+        _require_no_loop([self.elements[id] for id in fixing])
         self.branches = {id: index for index, id in enumerate(fixing, len(self.nodes))}
         self.size = len(self.nodes) + len(self.branches)
         self.stamps = [stamp for element in self.elements.values() for stamp in self._stamps(element)]
@@ -83,3 +85,17 @@ class Equations:
                 yield from block(branch, self.across(element.minus, element.plus), 1)
             elif isinstance(element, Inductor):
                 yield from block(branch, [(index, -1)], 1, reactive=True)
+
+
+def _require_no_loop(fixing: list[Primitive]) -> None:
+    """Sources, outputs and inductors each fix a DC voltage, so nothing sets the current in a loop of them."""
+    joined: dict[str, set[str]] = {}
+    for element in fixing:
+        group, other = (joined.setdefault(node, {node}) for node in (element.p, element.n))
+        if group is other:
+            raise CircuitError(
+                f"nothing sets the current through {element.id.removesuffix('.drive')!r}: it closes a loop "
+                "of sources, outputs and inductors. Check its connections, or put a resistor in series."
+            )
+        group |= other
+        joined |= dict.fromkeys(other, group)

@@ -13,6 +13,7 @@ import sympy
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components, maximum_bipartite_matching
 from sympy.polys.matrices import DomainMatrix
+from sympy.polys.matrices.exceptions import DMNonInvertibleMatrixError
 
 from afe.circuit.blocks import Modelling
 from afe.circuit.circuit import SIGNAL, Circuit
@@ -99,7 +100,12 @@ def _solve_block(
             f"(the limit is {MAX_SYMBOLS}). Ask for a shorter run of stages."
         )
     _, system = DomainMatrix.from_Matrix(matrix).to_field().clear_denoms_rowwise(convert=True)
-    numerators, denominator = system[:, : len(block)].solve_den(system[:, len(block) :])
+    try:
+        numerators, denominator = system[:, : len(block)].solve_den(system[:, len(block) :])
+    except DMNonInvertibleMatrixError:
+        raise CircuitError(
+            "with ideal amplifiers the circuit has no solution; check their feedback."
+        ) from None
     answers = {}
     for position, unknown in enumerate(block):
         if unknown in wanted:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from afe.analysis.signal_band import SignalBand
+from afe.analysis.sweep import decibels
 from afe.circuit.blocks import Modelling
 from afe.circuit.circuit import Circuit, Element
 from afe.circuit.devices import Device
@@ -99,7 +100,7 @@ def change_from(subject: Subject, unloaded: Circuit) -> tuple[float, float]:
     except CircuitError:  # the stages do not work apart, so the loading is by design
         return 0.0, 0.0
     passing = wanted >= wanted.max() / np.sqrt(2)
-    change = 20 * np.log10(got[passing] / wanted[passing])
+    change = decibels(got[passing]) - decibels(wanted[passing])
     worst = int(np.argmax(np.abs(change)))
     return float(change[worst]), float(f[passing][worst])
 

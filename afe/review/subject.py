@@ -159,7 +159,8 @@ class Subject:
 def common_mode_leak(circuit: Circuit, frequency: float, node: str | None = None) -> complex:
     """The common-mode gain to a node over the differential one."""
     solver = Solver(circuit)
-    return complex(solver.ac(frequency, COMMON_MODE, node)[0] / solver.ac(frequency, node=node)[0])
+    signal = complex(solver.ac(frequency, node=node)[0])
+    return complex(solver.ac(frequency, COMMON_MODE, node)[0]) / signal if signal else 0j
 
 
 def volts(value: float) -> str:

@@ -33,3 +33,11 @@ def test_corners(stage, expected):
     (found,) = sections(afe.Design([stage])).by_stage.values()
     assert [corner.f0_hz for corner in found] == pytest.approx([f0 for f0, _ in expected])
     assert [corner.q for corner in found] == [q and pytest.approx(q) for _, q in expected]
+
+
+def test_a_divider_for_a_reference_does_not_mix_the_sections():
+    supply = afe.Supply(5, R1="10k", R2="10k")
+    design = afe.Design([afe.LowPass(600, order=5, topology="multiple-feedback")], supply=supply)
+    corners = afe.sections(design).by_stage["low-pass"]
+    assert [corner.f0_hz for corner in corners] == pytest.approx([600] * 3, rel=0.02)  # Butterworth
+    assert [corner.q for corner in corners[:2]] == pytest.approx([0.618, 1.618], rel=0.02)

@@ -58,3 +58,11 @@ def test_equal_value_sallen_key_oscillates_past_gain_3(opamp, rf, stable):
 def test_swapped_op_amp_inputs_latch(opamp):
     with pytest.raises(UnstableError, match="runs off to a rail"):
         afe.response(netlist("X1 fb in out\nR1 out fb 10k\nR2 fb 0 1k", opamp=opamp))
+
+
+@pytest.mark.parametrize("line", ["L1 in 0 1m", "L1 vp ref 1m", "E1 b 0 in 0 2\nL1 b 0 1m"])
+def test_an_inductor_that_shorts_a_source_is_named(line):
+    design = netlist(f"R1 in out 1k\n{line}")
+    with pytest.raises(CircuitError, match=r"'netlist\.L1': it closes a loop"):
+        afe.simulate(design, "sine")
+    assert [finding.rule for finding in afe.check(design).findings] == ["no-solution"]

@@ -46,7 +46,8 @@ class Influence:
 
     def changes(self, name: str) -> Reals:
         """[at the low limit, at the high one and part way; variation]"""
-        changes = np.nan_to_num(self._moved[name][:3] - self.nominal[name])
+        with np.errstate(invalid="ignore"):  # an unbounded figure less itself is no change
+            changes = np.nan_to_num(self._moved[name][:3] - self.nominal[name])
         return np.where(np.abs(changes) > 1e-8 * abs(self.nominal[name]), changes, 0.0)
 
     def swings(self, name: str) -> Reals:
