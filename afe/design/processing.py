@@ -112,6 +112,11 @@ class Step(Table):
     def _arguments(self) -> dict[str, Any]:
         return {word: value for word, value in self.given().items() if word not in _COMMON}
 
+    def removes(self, mains: float) -> bool:
+        """Whether the step has a notch at the mains frequency."""
+        notches = self.frequency if isinstance(self.frequency, tuple) else (self.frequency or mains,)
+        return self.type in ("notch", "comb", "amplitude") and mains in notches
+
     def processor(self, rate: float, mains: float = 60.0, logic: bool = False) -> digital.Processor:
         """The step for samples at `rate`. `logic` says that they are a comparator's 0 and 1."""
         implied: dict[str, Any] = {}

@@ -21,6 +21,7 @@ RULES = (
     "gain-range",
     "ref-impedance",
     "loading",
+    "hum",
     "bandwidth",
     "slew",
     "aliasing",

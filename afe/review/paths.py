@@ -1,10 +1,8 @@
 """Rules on whether the circuit has a DC point at all."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
-from afe.analysis.interference.patient import has_own_leg
-from afe.circuit.circuit import COMMON_MODE
+from afe.analysis.interference.patient import has_own_leg, held_by_the_body
 from afe.circuit.devices import Device
 from afe.design.body import NONE
 from afe.errors import FloatingNodeError, UnstableError
@@ -50,13 +48,11 @@ def no_bias_path(subject: Subject) -> Iterator[Fault]:
 
 def _through_the_body(subject: Subject) -> Iterator[Fault]:
     """With two electrodes the body is no path: nothing ties it to the circuit."""
-    design, circuit = subject.design, subject.circuit
+    design = subject.design
     stated = design.input.electrodes or design.body.third_electrode
     if not stated or design.body.connection(has_own_leg(design)) != NONE:
         return
-    loose = replace(circuit, elements=tuple(e for e in circuit.elements if e.id != COMMON_MODE))
-    floating = {*loose.floating_nodes()}
-    if amp := next((d for d in circuit.of(Device) if {d.plus, d.minus} & floating), None):
+    if amp := held_by_the_body(subject.circuit):
         yield Fault(
             "no-bias-path",
             "warning",

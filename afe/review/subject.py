@@ -146,10 +146,13 @@ class Subject:
         return Swings(self.circuit, self.solver, self.band, self.design.input)
 
     @cached_property
+    def hum(self) -> Hum | None:
+        return hum(self.design) if self.circuit.differential else None
+
+    @cached_property
     def driven_leg(self) -> Hum | None:
         """The hum, if the design has a driven leg of its own. That loop closes through the body."""
-        own = has_own_leg(self.design) and own_connection(self.design) == DRIVEN
-        return hum(self.design) if own and self.circuit.differential else None
+        return self.hum if has_own_leg(self.design) and own_connection(self.design) == DRIVEN else None
 
     @cached_property
     def levels(self) -> tuple[Level, ...]:

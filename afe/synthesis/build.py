@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from afe.analysis.passband import passband
+from afe.design.body import REFERENCE_ELECTRODE, Body
 from afe.design.design import Design
 from afe.design.source import Input
 from afe.errors import AfeWarning
@@ -82,6 +83,7 @@ def _built(asked: Requirements, plan: Plan, band: Band, trim: float) -> Design:
             stages,
             supply=levels.supply(asked, opamp),
             input=Input(plan.amplitude, asked.electrode_offset, electrode=asked.electrode, mains=asked.mains),
+            body=Body(third_electrode=REFERENCE_ELECTRODE),
             opamp=opamp.name,
             resistors=asked.resistors,
             capacitors=asked.capacitors,

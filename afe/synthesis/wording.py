@@ -33,6 +33,7 @@ LABELS = {
     "capacitors": "capacitor stock",
 }
 _UNITS = {"band": "Hz", "max_noise": "V", "min_cmrr": "dB", "max_current": "A", "gain": "", "order": ""}
+_BODY = "A third electrode goes to the reference. On two alone the hum is far higher."
 _GAIN_LIMITS = {
     "swing": "as much as its swing allows",
     "bandwidth": "as much as its bandwidth allows",
@@ -57,9 +58,9 @@ def spoken(key: str, value: Any) -> str:
 
 
 def reasons(asked: Requirements, plan: Plan, design: Design) -> dict[str, str]:
-    """A few sentences for "supply", "defaults" (the op-amp), and each stage and regulator by name."""
+    """A few sentences for "supply", "body", "defaults" (the op-amp), and each stage and regulator."""
     network, in_amp, *later = design.stages
-    found = {"supply": _supply(plan), "defaults": _opamp(asked, plan)}
+    found = {"supply": _supply(plan), "body": _BODY, "defaults": _opamp(asked, plan)}
     found |= {str(network.name): _network(plan, network), str(in_amp.name): _in_amp(asked, plan)}
     words = [*(_slot(plan, slot) for slot in plan.layout), *_output(asked, plan)]
     found |= {str(stage.name): text for stage, text in zip(later, words, strict=True)}

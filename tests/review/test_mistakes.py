@@ -49,6 +49,11 @@ def adc(rate="10k", high=3.3):
     return {"type": "adc", "bits": 12, "range": [0, high], "rate": rate}
 
 
+def on_skin(bias, third):
+    stages = {"type": "input-network", "RB": bias}, in_amp("AD620", gain=20)
+    return design(*stages, input={"electrode": "wet"}, body={"third_electrode": third})
+
+
 def regulated(**keys):
     return design(in_amp("ideal"), regulators=[keys])
 
@@ -333,6 +338,8 @@ CASES = {
             else {"type": "gain", "gain": 100, "RF": "49.4k", "switch_resistance": 125}
         ),
     ],
+    ("hum", "warning", "input-network", True): [lambda bad: on_skin("1M" if bad else "10M", "reference")],
+    ("hum", "warning", "input-network", False): [lambda bad: on_skin("10M", "none" if bad else "reference")],
     ("gain-range", "warning", "in-amp", True): [lambda bad: design(in_amp("AD8221", RG=20 if bad else 49.4))],
     ("hysteresis", "warning", "schmitt", True): [
         lambda bad: design(

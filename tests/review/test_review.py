@@ -163,6 +163,42 @@ def test_dividers_by_hand():
     assert finding.set == {"supply.C": 10e-6}
 
 
+def two_electrodes(*later, **tables):
+    """10 kΩ against 30 kΩ, into an earthed circuit."""
+    return afe.Design(
+        [afe.InputNetwork(RB="1M"), afe.InAmp("ideal", gain=100), *later],
+        input=afe.Input("1mV", electrode={"RS": ["10k", "30k"]}),
+        body=afe.Body(earthed=True, to_mains="1p", to_earth="1p", mains_voltage=120),
+        resistor_tolerance=0,
+        **tables,
+    )
+
+
+def test_hum_on_two_electrodes_by_hand():
+    # 120 V at 60 Hz drives 45.2 nA through 1 pF. Half goes down each lead, and 20 kΩ more drops 443 µV.
+    branches = 1.01e6, 1.03e6
+    body = 120 * 2 * math.pi * 60 * 1e-12 / sum(1 / ohms for ohms in branches)
+    at_pins = body * (1e6 / branches[0] - 1e6 / branches[1])
+    finding = only(two_electrodes(), "hum")
+    share = float(re.search(r"its peak is (\d+) %", finding.message)[1])
+    assert share == pytest.approx(100 * math.sqrt(2) * at_pins / (1e-3 / 1.02), abs=1)
+    assert finding.fix.startswith("Add a third electrode")
+
+
+def test_a_notch_ends_the_hum_warning_unless_the_hum_clips_ahead_of_it():
+    def converter(most):
+        return afe.ADC(bits=12, range=[-most, most], rate="10k")
+
+    def firmware(most, frequency=60):
+        return two_electrodes(converter(most), processing=[{"type": "notch", "frequency": frequency}])
+
+    quiet = two_electrodes(afe.Notch(60)), firmware(0.2)
+    assert not any(rule == "hum" for design in quiet for rule, _ in rules(design))
+    assert "out of its range" not in only(firmware(0.2, frequency=50), "hum").message
+    # 98 mV of signal fits ±0.12 V, and 61 mV of hum on top does not.
+    assert "takes the stage adc out of its range" in only(firmware(0.12), "hum").message
+
+
 def test_no_values_are_tried_unless_asked_for():
     assert [finding.set for finding in review(afe.loads(SATURATED), fixes=False).findings] == [{}, {}]
 

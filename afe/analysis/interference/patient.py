@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from afe.circuit.circuit import COMMON_MODE, Circuit
+from afe.circuit.devices import Device
 from afe.circuit.elements import GROUND, REFERENCE, VCVS
 from afe.design.body import DRIVEN, NONE, REFERENCE_ELECTRODE
 from afe.design.chain import Chain
@@ -31,9 +32,14 @@ def own_connection(design: Design) -> str:
     connection = design.body.connection(_stage_with_leg(design) is not None)
     if connection != NONE or design.body.third_electrode:
         return connection
-    circuit = design.circuit(electrodes=False)
+    return REFERENCE_ELECTRODE if held_by_the_body(design.circuit(electrodes=False)) else NONE
+
+
+def held_by_the_body(circuit: Circuit) -> Device | None:
+    """An amplifier whose input has no DC path but the body."""
     loose = replace(circuit, elements=tuple(e for e in circuit.elements if e.id != COMMON_MODE))
-    return REFERENCE_ELECTRODE if BODY in loose.floating_nodes() else NONE
+    floating = {*loose.floating_nodes()}
+    return next((device for device in circuit.of(Device) if {device.plus, device.minus} & floating), None)
 
 
 def has_own_leg(design: Design) -> bool:

@@ -17,10 +17,8 @@ from afe.engines.numeric import Pole
 _SETTLED = 0.01  # of the converter's range, or else of the supply
 _STEPS = 300  # at least, in each stretch
 _STRETCH = 3  # each stretch ends this many times later than the last
-_LEAST_TIME_CONSTANTS, _MOST_TIME_CONSTANTS = (
-    10,
-    10_000,
-)  # a saturated stage recovers more slowly than a linear one
+_LEAST_TIME_CONSTANTS = 10
+_MOST_TIME_CONSTANTS = 10_000  # a saturated stage recovers more slowly than a linear one
 _STILL = 1e-2  # of the tolerance
 _MOST_POINTS = 200_000
 

@@ -114,6 +114,12 @@ def test_two_electrodes_hum_on_an_ecg_and_three_do_not():
     assert "wet ones are assumed" in repr(two) and "reference electrode is assumed" in repr(three)
 
 
+def test_coupled_inputs_with_bias_resistors_are_not_given_a_third_electrode():
+    coupled = afe.hum(afe.Design([afe.InputNetwork(C="1u", RB="1M"), afe.InAmp("AD620", RG="2k")]))
+    assert coupled.connection == "none" and "reference electrode is assumed" not in repr(coupled)
+    assert coupled.input_rms_v > 1e-3
+
+
 def test_an_earthed_circuit_and_unshielded_leads():
     body = {"earthed": True, "isolation": None, "third_electrode": "reference", "lead_to_mains": "1p"}
     result = afe.hum(design(afe.InAmp(), **body))
