@@ -4,11 +4,11 @@ import csv
 import math
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import takewhile, zip_longest
 
-from afe.bench.read.quantities import parse_suffix, parse_unit, plain
+from afe.bench.read.quantities import Unit, parse_suffix, parse_unit, plain
 from afe.errors import InputError
 
 SPACES = " "
@@ -92,6 +92,11 @@ def is_unit(cell: str) -> bool:
     return len(cell) < 30 and parse_unit(cell.strip("()[] ")) is not None
 
 
+def is_small(unit: Unit | None) -> bool:
+    """No bench reads a thousand decibels, or a thousand volts."""
+    return bool(unit and (unit.form == "dB" or (unit.base == "V" and unit.scale == 1)))
+
+
 def shape(cells: Sequence[str]) -> tuple[int, ...]:
     """Which cells hold numbers."""
     return tuple(i for i, cell in enumerate(cells) if cell and is_number(cell))
@@ -145,18 +150,25 @@ class Notation:
     comma: bool
 
     @classmethod
-    def of(cls, rows: Sequence[Sequence[str]], separator: str, decimal: str | None = None) -> "Notation":
-        """`decimal` is the mark that the user has named: "point" or "comma"."""
+    def of(
+        cls,
+        rows: Sequence[Sequence[str]],
+        separator: str,
+        decimal: str | None = None,
+        small: Collection[int] = (),
+    ) -> "Notation":
+        """`decimal` is the mark that the user has named. The `small` columns cannot hold a thousand."""
         if decimal:
             return cls(decimal == "point", decimal == "comma")
         marks = set()
-        for cell in (cell for cells in rows for cell in cells):
+        for column, cell in (each for cells in rows for each in enumerate(cells)):
             if ("," in cell or ("." in cell and "." not in marks)) and (parts := _parts(cell)):
-                _, digits, exponent, _ = parts
+                _, digits, exponent, suffix = parts
                 last = max(".,", key=digits.rfind)
+                no_thousands = exponent or (is_small(parse_suffix(suffix)) if suffix else column in small)
                 if digits.count(last) > 1:
                     marks |= {".,".replace(last, "")} if _GROUPED[last].fullmatch(digits) else set()
-                elif last == "," if exponent else not _GROUPED[last].fullmatch(digits):
+                elif (last == "," and no_thousands) or not (exponent or _GROUPED[last].fullmatch(digits)):
                     marks.add(last)
         if not marks and separator != "," and any(map(_may_be_thousands, zip_longest(*rows, fillvalue=""))):
             marks = {".", ","}

@@ -158,7 +158,9 @@ def _level(table: Table, column: Column, vin: float | None) -> Reals:
             f"or name the columns with --columns."
         )
     describe(column, "output", "V")
-    if vin is None:
+    if vin is None and column.derived:
+        table.notes.append("The input is taken as 1 V. If it was not, pass --vin.")
+    elif vin is None:
         column.read_as += ", for an input of 1"
     elif unit and unit.base == "V" and unit.form == "dB":
         table.notes.append(f"{unit.text} is an rms level, so --vin is taken as rms too.")

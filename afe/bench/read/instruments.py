@@ -53,6 +53,7 @@ def complete_headers(table: Table, file_name: str) -> None:
     _opensignals(table, filled)
     _openbci(table, filled)
     _multisim(table, filled, file_name)
+    _wrdata(filled)
     units = _setting(table, "vertical units?")
     if len(set(units)) == 1 and parse_unit(units[0]):
         for column in filled:
@@ -145,6 +146,15 @@ def _multisim(table: Table, filled: list[Column], name: str) -> None:
             table.doubt = "this looks like Multisim's phase or dB export; give the file of linear magnitudes"
         table.notes.append(f"Multisim states no units; Y is taken as {'a ratio' if is_sweep else 'volts'}.")
         column.header = f"{match[2]} ({RATIO if is_sweep else 'V'})"
+
+
+def _wrdata(filled: list[Column]) -> None:
+    """ngspice's `wrdata` gives a complex vector two columns of one name, and each vector its frequency."""
+    if not filled or filled[0].header != "frequency":
+        return
+    for real, imaginary in pairwise(filled):
+        if real.header == imaginary.header and re.fullmatch(r"v\(.*\)", real.header, re.IGNORECASE):
+            real.header, imaginary.header = f"{real.header} real", f"{real.header} imaginary"
 
 
 def mark_reference(table: Table) -> None:

@@ -5,9 +5,10 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from afe.bench.read.cells import COMMENT, NO_VALUE, SPACES, Notation, is_number, shape, split
+from afe.bench.read.cells import COMMENT, NO_VALUE, SPACES, Notation, is_number, is_small, shape, split
 from afe.bench.read.header import Shape, find_header, is_header, names_axis
 from afe.bench.read.table import MAX_COLUMNS, check_size
+from afe.bench.read.words import meaning
 from afe.errors import InputError
 
 HEAD_LINES, HEAD_CELLS = 1000, 50_000  # how much is looked at
@@ -49,7 +50,8 @@ def find_layout(lines: Sequence[str], separator: str, decimal: str | None) -> La
     width = max(lengths.most_common(1)[0][0], len(headers))
     if separator == ",":
         _refuse_parted_thousands([cells for cells, found in zip(head, shapes, strict=True) if 0 in found])
-    notation = Notation.of(head[start:], separator, decimal)
+    small = {i for i, header in enumerate(headers) if is_small(meaning(header).unit)}
+    notation = Notation.of(head[start:], separator, decimal, small)
     return Layout(separator, notation, headers, core, width, header_end, start)
 
 

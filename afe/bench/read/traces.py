@@ -47,6 +47,9 @@ def choose(table: Table, columns: Sequence[Column], trace: str | None) -> Column
     first, second = best[:2]
     if len(set(labels)) < len(labels):
         remedy = f"Skip all but one, as in --columns {suggested_columns(table, {first: _column_name(first)})}"
+        if second.number == first.number + 1 and first.header == second.header:
+            parts = suggested_columns(table, {first: "real", second: "imaginary"})
+            remedy += f"; if they are one complex number's parts, pass --columns {parts}"
     else:
         remedy = f"Choose one, as in --trace {labels[0]!r}"
         if first.role == "vout":
@@ -96,9 +99,11 @@ def _add_polar_forms(table: Table) -> None:
         describe(imaginary, "imaginary part")
         unit = unit_of(real)
         size, phase = complex_columns(real.number, real.trace, values)
-        for column, role, present in ((size, "gain", has_size), (phase, "phase", has_phase)):
+        size.role, phase.role = "vout" if unit and unit.base == "V" else "gain", "phase"
+        if (node := meaning(real.trace)).role in ("vin", "vout"):  # a simulator's, such as v(in)
+            size.role, size.rank = node.role, node.rank
+        for column, present in ((size, has_size), (phase, has_phase)):
             if not present:
-                role = "vout" if role == "gain" and unit and unit.base == "V" else role
-                column.role, column.unit, column.trace = role, meaning(column.header).unit, real.trace
+                column.unit, column.trace = meaning(column.header).unit, real.trace
                 column.derived = True
                 table.columns.append(column)

@@ -175,7 +175,7 @@ def _without_unit(header: str) -> tuple[str, Unit | None]:
         is_node = re.search(r"\bV$", header[: match.start()], re.IGNORECASE) or name.upper() == "H"
         if unit and not (is_node and len(inside) == 1 and unit.base != "V"):
             return name, unit
-    if header.lower() not in ("a", "x") and (unit := parse_unit(header)):
+    if header not in ("a", "A", "x", "X", "ω") and (unit := parse_unit(header)):
         return "", unit
     if _LINEAR_GAIN.search(words_of(header)) and len(header) < 5:  # A_v is a gain, not A in volts
         return header, None
@@ -184,7 +184,7 @@ def _without_unit(header: str) -> tuple[str, Unit | None]:
         if unit := parse_unit(rest):
             # A single letter is more often a subscript, as in V_s or Channel A.
             timed = unit.base == "s" and any(p.search(words_of(name)) for p in (_TIME, _DELAY))
-            if (len(rest) > 1 and rest != "min") or rest in "Vv°%" or timed or len(match[0]) > 1:
+            if (len(rest) > 1 and rest != "min") or rest in "VvВ°%" or timed or len(match[0]) > 1:
                 return name, unit
     if stray := _PREFIXED.search(header):
         return header.replace(stray[0], "").strip(), parse_unit(stray[0])

@@ -95,6 +95,25 @@ def test_ngspice_raw_files(read, tmp_path, form):
     assert capture.channels["v(in)"] == approx(np.sin(math.tau * 10 * time), abs=1e-3)
 
 
+@pytest.mark.parametrize("scale", ["", "set wr_singlescale"])
+def test_ngspice_wrdata_files(read, tmp_path, scale):
+    """The same RC low-pass, from a source of 0.5 V."""
+    (tmp_path / "rc.cir").write_text(
+        f"rc\nV1 in 0 ac 0.5 30\nR1 in out 1k\nC1 out 0 {1e-6 / math.tau}\n.control\nset wr_vecnames\n"
+        f"{scale}\nac dec 1 100 10k\nwrdata both v(out) v(in)\nwrdata one v(out)\nwrdata bare out\n"
+        "quit\n.endc\n.end\n"
+    )
+    subprocess.run(["ngspice", "-b", "rc.cir"], cwd=tmp_path, capture_output=True, check=True, timeout=60)
+    both, one, bare = ((tmp_path / name).read_bytes() for name in ("both", "one", "bare"))
+    h = 1 / (1 + 1j * np.array([0.1, 1, 10]))
+    assert read(both).phase_deg == approx(np.angle(h, deg=True))
+    for sweep in read(both), read(one, vin=0.5):
+        assert sweep.gain_db == approx(20 * np.log10(abs(h)), abs=1e-6)
+    assert "taken as 1 V" in repr(read(one))
+    with pytest.raises(InputError, match="--columns frequency,real,imaginary"):
+        read(bare)
+
+
 def test_a_workbook_gives_its_first_table_and_names_the_others(read):
     content = xlsx(
         parts=[["R1", 1000], ["R2", 2000]],
