@@ -54,6 +54,7 @@ def complete_headers(table: Table, file_name: str) -> None:
     _openbci(table, filled)
     _multisim(table, filled, file_name)
     _wrdata(filled)
+    _yokogawa(table, filled)
     units = _setting(table, "vertical units?")
     if len(set(units)) == 1 and parse_unit(units[0]):
         for column in filled:
@@ -155,6 +156,14 @@ def _wrdata(filled: list[Column]) -> None:
     for real, imaginary in pairwise(filled):
         if real.header == imaginary.header and re.fullmatch(r"v\(.*\)", real.header, re.IGNORECASE):
             real.header, imaginary.header = f"{real.header} real", f"{real.header} imaginary"
+
+
+def _yokogawa(table: Table, filled: list[Column]) -> None:
+    """There is no header: the last setting only looks like one."""
+    names, units = _setting(table, "tracename"), _setting(table, "vunit")
+    if len(names) == len(units) == len(filled):
+        for column, name, unit in zip(filled, names, units, strict=True):
+            column.header = f"{name} ({unit})"
 
 
 def mark_reference(table: Table) -> None:

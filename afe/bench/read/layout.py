@@ -97,6 +97,8 @@ def _core(head: Sequence[list[str]], shapes: Sequence[Shape]) -> Shape:
 def _start(head: Sequence[list[str]], shapes: Sequence[Shape], core: Shape) -> int:
     """The first typical row, or an incomplete one that leads up to it."""
     typical = [i for i, found in enumerate(shapes) if set(core) <= set(found)]
+    if after := _after_settings(head, typical, core[0]):
+        return after
     named = next((i for i, cells in enumerate(head) if not shapes[i] and is_header(cells)), len(head))
     start = next((i for i in typical[:3] if i > named), typical[0])  # a row or two may be settings
     for i in range(start - 1, -1, -1):
@@ -112,3 +114,15 @@ def _start(head: Sequence[list[str]], shapes: Sequence[Shape], core: Shape) -> i
         elif any(head[i]):
             break
     return start
+
+
+def _after_settings(head: Sequence[list[str]], typical: Sequence[int], column: int) -> int | None:
+    """Rows that leave their first cell blank stand under settings, whose numbers look like rows too.
+
+    Unlike rows with labels, settings have words among their values.
+    """
+    blank = [i for i in typical if not any(head[i][:column])]
+    if not column or 2 * len(blank) <= len(typical):
+        return None
+    values = (cells[column] for cells in head[typical[0] : blank[0]] if cells[column:] and cells[0])
+    return blank[0] if any(value and not is_number(value) for value in values) else None

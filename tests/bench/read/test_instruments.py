@@ -78,6 +78,10 @@ CAPTURES = {
     '"label": ["A1"], "sampling rate": 500}}\n# EndOfHeader\n0\t1\t1\t\n1\t1\t-2\t\n2\t1\t3\t\n3\t1\t0\t\n',
     "OpenBCI": "%OpenBCI Raw EEG Data\n%Sample Rate = 500 Hz\nSample Index, EXG Channel 0, Other, Timestamp\n"
     "0, 1e6, 192, 7.1\n1, -2e6, 192, 7.1\n2, 3e6, 192, 7.1\n3, 0, 192, 7.3",
+    "Yokogawa": '"TraceName","CH1"\n"BlockSize",4\n"VUnit","V"\n"SampleRate",500.0\n"HUnit","s"\n'
+    '"PhaseShift",0\n\n,1\n,-2\n,3\n,0\n',
+    "LabVIEW, no times": "Samples\t4\nY_Unit_Label\tVolts\nDelta_X\t0.002\n***End_of_Header***\n"
+    "X_Value\tVoltage\tComment\n\t1\n\t-2\n\t3\n\t0\n",
     "clock times": "time,v\n" + "".join(f"2024-01-01 12:00:0{row}\n" for row in ROWS.split()),
     "decimal commas": "fs = 0,5 kHz\nEMG\n1,0\n-2,0\n3,0\n0,0",
     "out of order": "t,v\n0.004,3\n0,1\n0.002,-2\n0.006,0\n",

@@ -71,6 +71,7 @@ def test_separators_decimal_commas_and_letter_case(read, separator, case):
         "| 50000 | -20 | -85 |",
         "f (Hz),10,1200,50000\ngain (dB),20,0,-20\nphase,-5,-45.5,-85",
         "point,f,gain_db,phase\nlow,10,20,-5\ncorner,1200,0,-45.5\nhigh,50000,-20,-85",
+        "point,f,gain_db,phase\nlow,10,20,-5\n\n,1200,0,-45.5\n,50000,-20,-85",
         "# f, gain_db, phase\n10 20 -5\n1200 0 -45.5\n50000 -20 -85",
         table(",frequency_hz,gain_db,phase_deg", range(3), F, DB, PHASE),
         table("f/kHz,Ue/mV,Ua/V,phi/rad", times(1e-3, F), times(1e3, VIN), VOUT, RADIANS),
