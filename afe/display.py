@@ -2,6 +2,7 @@
 
 import json
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from html import escape
 from typing import TypeAlias
@@ -11,12 +12,12 @@ from afe.errors import printable
 Progress: TypeAlias = Callable[[float], None]  # told the share of the work done, from 0 to 1
 
 
-class Summarised:
+class Summarised(ABC):
     """A result that prints as a titled list of labelled figures."""
 
+    @abstractmethod
     def summary(self) -> tuple[str, Sequence[tuple[str, str]]]:
         """A title, and (label, text) rows."""
-        raise NotImplementedError
 
     def __repr__(self) -> str:
         title, rows = self.summary()

@@ -66,6 +66,11 @@ class Converter(Summarised):
         ]
 
 
+def amplifies(design: Design) -> bool:
+    """Whether a converter has a PGA, whose noise is then in its own table and not in the analog path."""
+    return any(isinstance(stage, ADC) and has_pga(stage.find_part(design.library)) for stage in design.sized)
+
+
 def converter(design: Design) -> Converter | None:
     """The chain's first `adc` stage, or None where it has none."""
     adc = next((stage for stage in design.sized if isinstance(stage, ADC)), None)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from afe.analysis.noise import noise
+from afe.analysis.noise import noise_totals
 from afe.analysis.passband import passband
 from afe.analysis.response import nominal_gain
 from afe.design.design import Design
@@ -79,7 +79,7 @@ def _table(design: Design, stage: Gain) -> GainTable:
         rg = leg if math.isfinite(leg) else None
         setting = Setting(select, rg, own.capacitor, own.real_gain, own.real_corner, nominal_gain(at_setting))
         try:
-            heard, band = noise(at_setting), passband(at_setting.circuit())
+            heard, band = noise_totals(at_setting), passband(at_setting.circuit())
         except CircuitError:
             settings.append(setting)
             continue

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -65,6 +65,26 @@ def noise(
 
     `band` defaults to the spec's `noise_band`, and else to the band between the cutoffs.
     """
+    totals, circuit = noise_totals(design, first, last, band=band), design.circuit(first, last or first)
+    solver, f = Solver(circuit), plot_grid(passband(circuit))
+    density = np.sqrt(sum(solver.noise(f).values(), np.zeros(len(f))))
+    at_input = density / np.maximum(np.abs(solver.ac(f)), 1e-20)
+    return Noise(**totals._asdict(), frequency_hz=f, output_density=density, input_density=at_input)
+
+
+class NoiseTotals(NamedTuple):
+    """`Noise` without its curves, which take most of its time."""
+
+    band_hz: tuple[float, float]
+    input_rms_v: float
+    output_rms_v: float
+    sources: dict[str, float]
+    caveats: tuple[Caveat, ...]
+
+
+def noise_totals(
+    design: Design, first: str | None = None, last: str | None = None, *, band: Sequence[Value] | None = None
+) -> NoiseTotals:
     circuit = design.circuit(first, last or first)
     require_stable(circuit)
     solver, passing = Solver(circuit), passband(circuit)
@@ -76,17 +96,11 @@ def noise(
     total = math.sqrt(sum(powers.values()))
     # A source that cannot reach the output leaves only rounding.
     ranked = sorted(((id, p) for id, p in powers.items() if p > 1e-20 * total**2), key=lambda item: -item[1])
-
-    f = plot_grid(passing)
-    density = np.sqrt(sum(solver.noise(f).values(), np.zeros(len(f))))
-    return Noise(
+    return NoiseTotals(
         limits,
         total / passing.gain,
         total,
         {id: math.sqrt(power) / passing.gain for id, power in ranked},
-        f,
-        density,
-        density / np.maximum(np.abs(solver.ac(f)), 1e-20),
         caveats(circuit, NOISE) + (() if first or last else design.input.caveats),
     )
 

@@ -7,7 +7,6 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
 from afe.analysis.response import nominal_gain
 from afe.analysis.stability import require_stable
@@ -19,6 +18,7 @@ from afe.display import Summarised
 from afe.engines.numeric import Reals, Solver
 from afe.errors import InputError
 from afe.parts import Caveat
+from afe.stages.netlist import Netlist
 from afe.stages.notch import Notch
 from afe.units import format_value, to_db
 
@@ -79,6 +79,8 @@ def notch_depth(design: Design, name: str | None = None) -> NotchDepth:
 
 def _null(solver: Solver, near: float) -> float:
     """Where the gain is least, within an octave each side."""
+    from scipy.optimize import minimize_scalar  # slow to import, and the Monte Carlo does without
+
     f = near * 2 ** (np.linspace(-1, 1, 401) ** 3)  # closest at the centre, for a narrow notch
     k = min(max(int(np.argmin(np.abs(solver.ac(f)))), 1), len(f) - 2)
     found = minimize_scalar(
@@ -112,3 +114,9 @@ def _most_gain(circuit: Circuit, values: dict[str, float], tolerances: dict[str,
     while ((turned := best_of(np.vstack([corner, corner * (1 - 2 * each)]))) != corner).any():
         corner = turned
     return abs(h(tuple(corner)))
+
+
+def notch_stages(design: Design) -> list[str]:
+    """The stages that `min_notch_depth` is about: the `notch` stages, or else the `netlist` ones."""
+    kind = Notch if any(isinstance(stage, Notch) for stage in design.sized) else Netlist
+    return [stage.name for stage in design.sized if isinstance(stage, kind)]

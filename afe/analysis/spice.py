@@ -9,7 +9,7 @@ import numpy as np
 
 from afe.analysis.interference.cmrr import rejection_db
 from afe.analysis.interference.spot import BAND
-from afe.analysis.noise import DEFAULT_BAND, noise
+from afe.analysis.noise import DEFAULT_BAND, noise_totals
 from afe.analysis.passband import passband
 from afe.analysis.response import PER_DECADE, plot_grid
 from afe.analysis.sweep import Sweep, decibels, degrees
@@ -32,6 +32,7 @@ class SpiceCheck(Summarised):
     """ngspice's results, and their worst differences from the built-in solver's.
 
     `noise_error` is a fraction of the total. `output_density` is in V/√Hz at the sweep's frequencies.
+    `residual_db` is ngspice's gain less the solver's at those, and NaN where it is too deep to compare.
     """
 
     version: str
@@ -43,6 +44,7 @@ class SpiceCheck(Summarised):
     sweep: Sweep
     output_density: Reals
     cmrr: Sweep | None
+    residual_db: Reals
 
     def to_dict(self) -> dict[str, Any]:
         names = ("version", "gain_error_db", "gain_error_at_hz", "noise_error", "cmrr_error_db", "dc_error_v")
@@ -59,11 +61,12 @@ class SpiceCheck(Summarised):
 
 def spice_check(design: Design) -> SpiceCheck:
     """Run operating point, AC, noise and common mode in ngspice, and compare."""
-    own_noise, circuit = noise(design), design.circuit()
-    solver, span = Solver(circuit), (own_noise.frequency_hz[0], own_noise.frequency_hz[-1])
+    own_noise, circuit = noise_totals(design), design.circuit()
+    solver, span = Solver(circuit), _span(circuit)
     f, h = analyses.ac(circuit, span, PER_DECADE)
     own = decibels(solver.ac(f))
-    error = np.where(own >= own.max() - DEPTH_DB, np.abs(decibels(h) - own), 0)
+    residual = np.where(own >= own.max() - DEPTH_DB, decibels(h) - own, np.nan)
+    error = np.nan_to_num(np.abs(residual))
     own_dc = solver.dc()
     dc_error = max(abs(volts - own_dc[node]) for node, volts in analyses.operating_point(circuit).items())
     total = _total_noise(circuit, own_noise.band_hz)
@@ -78,7 +81,13 @@ def spice_check(design: Design) -> SpiceCheck:
         Sweep(f, decibels(h), degrees(h), "ngspice"),
         np.interp(f, *analyses.noise(circuit, span, PER_DECADE)),
         rejection,
+        residual,
     )
+
+
+def _span(circuit: Circuit) -> tuple[float, float]:
+    f = plot_grid(passband(circuit))
+    return f[0], f[-1]
 
 
 def _total_noise(circuit: Circuit, band: tuple[float, float]) -> float:
@@ -108,7 +117,7 @@ def netlist(design: Design) -> str:
     """A deck for plain `ngspice -b`: 1 V AC of differential input, and the output on node `out`."""
     circuit = design.circuit()
     try:
-        low, high = plot_grid(passband(circuit))[[0, -1]]
+        low, high = _span(circuit)
     except CircuitError:  # a circuit with no pass band is the one that most needs a look in ngspice
         low, high = DEFAULT_BAND
     commands = [".op", f".ac dec 20 {low:g} {high:g}", ".print ac vdb(out) vp(out)"]

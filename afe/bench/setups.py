@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from afe.circuit.circuit import Circuit
 from afe.design.changes import is_target
 from afe.design.design import Design
 from afe.design.setup import Setup
@@ -14,6 +15,9 @@ class OnBench(NamedTuple):
     design: Design
     first: str
     last: str
+
+    def circuit(self) -> Circuit:
+        return self.design.circuit(self.first, self.last)
 
 
 def on_bench(design: Design, setup: Setup) -> OnBench:

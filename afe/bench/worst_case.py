@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from afe.analysis.noise import noise, quadrature
+from afe.analysis.noise import noise_totals, quadrature
 from afe.analysis.passband import passband
 from afe.analysis.stability import require_stable
 from afe.analysis.tolerance.variation import modelled, variations
@@ -41,7 +41,7 @@ class Estimate:
 
 
 def gain(run: OnBench, at_hz: float | None) -> Estimate:
-    circuit = run.design.circuit(run.first, run.last)
+    circuit = run.circuit()
     require_stable(circuit)
     frequency = at_hz or passband(circuit).peak_hz
 
@@ -53,7 +53,7 @@ def gain(run: OnBench, at_hz: float | None) -> Estimate:
 
 def cutoff(run: OnBench, high: bool) -> Estimate | None:
     """An edge moves by the change in its level under the peak, divided by the slope there."""
-    circuit = run.design.circuit(run.first, run.last)
+    circuit = run.circuit()
     require_stable(circuit)
     band = passband(circuit)
     edge = band.high if high else band.low
@@ -71,7 +71,7 @@ def cutoff(run: OnBench, high: bool) -> Estimate | None:
 
 def input_noise(run: OnBench, band: tuple[float, float] | None) -> Estimate:
     """An in-amp's noise may also rise to its datasheet's maximum."""
-    circuit, result = run.design.circuit(run.first, run.last), noise(*run, band=band)
+    circuit, result = run.circuit(), noise_totals(*run, band=band)
     if not result.input_rms_v:
         return Estimate(0.0, {})
     peak, (nodes, weights) = passband(circuit).peak_hz, quadrature(Solver(circuit), result.band_hz)
@@ -91,7 +91,7 @@ def input_noise(run: OnBench, band: tuple[float, float] | None) -> Estimate:
 
 
 def _changes(run: OnBench, figure: Callable[[Solver], float]) -> dict[str, tuple[float, float]]:
-    circuit = modelled(run.design.circuit(run.first, run.last))
+    circuit = modelled(run.circuit())
     primitives = {element.id: element for element in circuit.of(Primitive)}
     nominal, changes = figure(Solver(circuit)), {}
 

@@ -1,5 +1,6 @@
 """`afe bench`, and the options that say how to read a bench file, which other commands share."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -7,7 +8,7 @@ import typer
 
 import afe
 from afe.cli.common import JsonOption, print_json
-from afe.errors import InputError
+from afe.errors import InputError, at
 
 if TYPE_CHECKING:
     from afe.design.design import Design
@@ -20,6 +21,12 @@ def _option(name: str, metavar: str | None, help: str) -> object:
 BenchOption = Annotated[
     list[Path] | None,
     typer.Option("--bench", metavar="FILE", help="A measurement of the whole chain. May be repeated."),
+]
+FromOption = Annotated[
+    str | None, typer.Option("--from", metavar="STAGE", help="The first stage that --bench measured.")
+]
+ToOption = Annotated[
+    str | None, typer.Option("--to", metavar="STAGE", help="The last stage that --bench measured.")
 ]
 ColumnsOption = Annotated[
     str | None,
@@ -48,6 +55,8 @@ DecimalOption = Annotated[
 def with_bench(
     design: "Design",
     files: list[Path] | None,
+    first: str | None,
+    last: str | None,
     columns: str | None,
     vin: str | None,
     trace: str | None,
@@ -64,11 +73,15 @@ def with_bench(
                 "--columns, --vin, --trace, --invert, --rate and --decimal say how to read a --bench file. "
                 "For a file that the design names, write them as keys of its [[bench]]."
             )
+        if first or last:
+            raise InputError("--from and --to say which stages a --bench file measured; give one.")
         return design
-    added = [
-        afe.Bench(file=f, columns=columns, vin=vin, trace=trace, invert=invert, rate=rate, decimal=decimal)
-        for f in files
-    ]
+    entry = partial(
+        afe.Bench, columns=columns, vin=vin, trace=trace, invert=invert, rate=rate, decimal=decimal
+    )
+    added = [entry(file=file, from_=first, to=last) for file in files]
+    with at("--from and --to"):
+        design.run(first, last)
     return replace(design, bench=[*design.bench, *added])
 
 

@@ -1,8 +1,5 @@
 """`afe check`."""
 
-from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated
-
 import typer
 
 import afe
@@ -10,36 +7,15 @@ from afe.cli.bench import (
     BenchOption,
     ColumnsOption,
     DecimalOption,
+    FromOption,
     InvertOption,
     RateOption,
+    ToOption,
     TraceOption,
     VinOption,
     with_bench,
 )
 from afe.cli.common import FAILED_REVIEW, DesignArgument, JsonOption, SetOption, open_design, print_json
-from afe.errors import InputError, at
-
-if TYPE_CHECKING:
-    from afe.design.design import Design
-
-FromOption = Annotated[
-    str | None, typer.Option("--from", metavar="STAGE", help="The first stage that --bench measured.")
-]
-ToOption = Annotated[
-    str | None, typer.Option("--to", metavar="STAGE", help="The last stage that --bench measured.")
-]
-
-
-def measured_between(design: "Design", count: int, first: str | None, last: str | None) -> "Design":
-    """The design with its last `count` bench entries taken from stage `first` to stage `last`."""
-    if not (first or last):
-        return design
-    if not count:
-        raise InputError("--from and --to say which stages a --bench file measured; give one.")
-    with at("--from and --to"):
-        design.run(first, last)
-    placed = [replace(entry, from_=first, to=last) for entry in design.bench[-count:]]
-    return replace(design, bench=[*design.bench[:-count], *placed])
 
 
 def check(
@@ -60,8 +36,10 @@ def check(
 
     Example: afe check wireless-emg --set in-amp.RG=499
     """
-    opened = with_bench(open_design(design, settings), bench, columns, vin, trace, invert, rate, decimal)
-    results = afe.check(measured_between(opened, len(bench or ()), first, last))
+    opened = with_bench(
+        open_design(design, settings), bench, first, last, columns, vin, trace, invert, rate, decimal
+    )
+    results = afe.check(opened)
     if as_json:
         print_json(results.to_dict())
     else:

@@ -7,13 +7,14 @@ from afe.cli.bench import (
     BenchOption,
     ColumnsOption,
     DecimalOption,
+    FromOption,
     InvertOption,
     RateOption,
+    ToOption,
     TraceOption,
     VinOption,
     with_bench,
 )
-from afe.cli.check import FromOption, ToOption, measured_between
 from afe.cli.common import DesignArgument, JsonOption, SetOption, open_design, print_json
 
 
@@ -39,9 +40,17 @@ def diagnose(
 
     opened = open_design(design, settings)
     opened = with_bench(
-        replace(opened, bench=()) if bench else opened, bench, columns, vin, trace, invert, rate, decimal
+        replace(opened, bench=()) if bench else opened,
+        bench,
+        first,
+        last,
+        columns,
+        vin,
+        trace,
+        invert,
+        rate,
+        decimal,
     )
-    opened = measured_between(opened, len(bench or ()), first, last)
     found = afe.diagnose(opened, *(opened.bench if bench else ()))
     if as_json:
         print_json(found.to_dict())

@@ -10,13 +10,14 @@ from afe.cli.bench import (
     BenchOption,
     ColumnsOption,
     DecimalOption,
+    FromOption,
     InvertOption,
     RateOption,
+    ToOption,
     TraceOption,
     VinOption,
     with_bench,
 )
-from afe.cli.check import FromOption, ToOption, measured_between
 from afe.cli.common import DesignArgument, JsonOption, SetOption, open_design
 
 FolderOption = Annotated[
@@ -52,8 +53,9 @@ def report(
     from afe.report.folder import RESULTS
     from afe.report.write import FILES, PAGE
 
-    opened = with_bench(open_design(design, settings), bench, columns, vin, trace, invert, rate, decimal)
-    opened = measured_between(opened, len(bench or ()), first, last)
+    opened = with_bench(
+        open_design(design, settings), bench, first, last, columns, vin, trace, invert, rate, decimal
+    )
     folder = folder or Path(f"{Path(design).stem}-report")
     results = afe.write_report(opened, folder, overwrite=force, keep=[design])
     if as_json:

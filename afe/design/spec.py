@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from afe.tables import MaybeNumber, MaybeRange, Table, interval, number
 from afe.units import OHM
 
+ROUNDING = 1e-6  # a gain of exactly 100 meets [100, 120]
+
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Spec(Table):
@@ -20,3 +22,10 @@ class Spec(Table):
     max_current: MaybeNumber = number("A")
     max_output_offset: MaybeNumber = number("V")
     min_notch_depth: MaybeNumber = number("dB")
+
+    def limits(self, key: str) -> tuple[float | None, float | None]:
+        """The least and the most that one key allows."""
+        limit = getattr(self, key)
+        if isinstance(limit, tuple):
+            return limit[0], limit[1]
+        return (limit, None) if key.startswith("min_") else (None, limit)

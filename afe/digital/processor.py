@@ -1,5 +1,6 @@
 """Steps that give the same result on a whole recording and block by block."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
@@ -15,7 +16,7 @@ Stream: TypeAlias = Callable[[Samples], Samples]
 
 
 @dataclass(frozen=True, eq=False)
-class Processor:
+class Processor(ABC):
     """A function of one channel of samples that arrive at `rate` a second.
 
     It starts from rest, as firmware does. With `settled` it starts as if its first sample had
@@ -41,9 +42,9 @@ class Processor:
         run = self._start(settled)
         return lambda block: run(samples) if len(samples := as_samples(block)) else samples
 
+    @abstractmethod
     def coefficients(self) -> list[dict[str, Any]]:
         """Each step in order, in plain numbers for firmware."""
-        raise NotImplementedError
 
     def then(self, *following: "Processor") -> "Processor":
         """This, and then each of `following`."""
@@ -56,9 +57,9 @@ class Processor:
                 )
         return Series(self.rate, steps)
 
+    @abstractmethod
     def _start(self, settled: bool) -> Stream:
         """A stream for blocks that are checked and not empty."""
-        raise NotImplementedError
 
 
 @dataclass(frozen=True, eq=False)

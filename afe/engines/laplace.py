@@ -60,10 +60,7 @@ def step(solver: Solver, duration: float | None = None) -> tuple[Reals, Reals]:
 
 
 def _drive(solver: Solver) -> Reals:
-    b = np.zeros((solver.equations.size, 1))
-    for row, sign in solver.equations.drive(SIGNAL):
-        b[row] = sign
-    return b
+    return solver.equations.vector(solver.equations.drive(SIGNAL))[:, None]
 
 
 def _output(solver: Solver) -> int:

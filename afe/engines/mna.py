@@ -3,6 +3,9 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from afe.circuit.circuit import Circuit
 from afe.circuit.elements import (
     GROUND,
@@ -57,6 +60,25 @@ class Equations:
         if isinstance(element, VoltageSource):
             return [(self.branches[id], 1)]
         return self.across(element.n, element.p)
+
+    def vector(self, entries: list[tuple[int, int]]) -> NDArray[np.float64]:
+        """The (index, sign) pairs of `across` or `drive`, written out."""
+        vector = np.zeros(self.size)
+        for index, sign in entries:
+            vector[index] += sign
+        return vector
+
+    @property
+    def stores(self) -> list[Capacitor | Inductor]:
+        return [*self.circuit.of(Capacitor), *self.circuit.of(Inductor)]
+
+    def store_places(self) -> NDArray[np.float64]:
+        """[unknown, store]: what picks out each capacitor's voltage and each inductor's current."""
+        places = [
+            [(self.branches[e.id], 1)] if e.id in self.branches else self.across(e.p, e.n)
+            for e in self.stores
+        ]
+        return np.array([self.vector(place) for place in places]).reshape(-1, self.size).T
 
     def _stamps(self, element: Primitive) -> Iterator[Stamp]:
         def block(

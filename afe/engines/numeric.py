@@ -11,7 +11,6 @@ from afe.circuit.circuit import SIGNAL, Circuit
 from afe.circuit.elements import (
     FOUR_KT,
     GROUND,
-    Capacitor,
     CurrentSource,
     Inductor,
     NoiseSource,
@@ -65,19 +64,19 @@ class Solver:
         """Every node's DC voltage, with other levels for some `sources` if given."""
         own = [*self.circuit.of(VoltageSource), *self.circuit.of(CurrentSource)]
         levels = {source.id: source.value for source in own} | dict(sources or {})
-        b = sum(level * self._vector(self.equations.drive(id)) for id, level in levels.items())
+        b = sum(level * self.equations.vector(self.equations.drive(id)) for id, level in levels.items())
         x = self._solve(np.zeros(1), np.asarray(b))[0].real
         return {GROUND: 0.0} | {node: float(x[index]) for node, index in self.equations.nodes.items()}
 
     def voltages(self, frequency: ArrayLike, source: str = SIGNAL) -> dict[str, Complexes]:
         """Every node's phasor for a unit of `source`."""
-        x = self._solve(_s(frequency), self._vector(self.equations.drive(source)))
+        x = self._solve(to_s(frequency), self.equations.vector(self.equations.drive(source)))
         ground = {GROUND: np.zeros(len(x), complex)}
         return ground | {node: x[:, index] for node, index in self.equations.nodes.items()}
 
     def ac(self, frequency: ArrayLike, source: str = SIGNAL, node: str | None = None) -> Complexes:
         """The transfer function from `source` to `node`, by default from the input to the output."""
-        x = self._solve(_s(frequency), self._vector(self.equations.drive(source)))
+        x = self._solve(to_s(frequency), self.equations.vector(self.equations.drive(source)))
         return x @ self._probe(node)
 
     def transfers(
@@ -88,11 +87,11 @@ class Solver:
         It is the adjoint's, but for one source or two: solved forwards, a gain keeps its digits
         hundreds of decibels down a stop band, where CMRR is still the ratio of two.
         """
-        drives = {id: self._vector(self.equations.drive(id)) for id in sources}
+        drives = {id: self.equations.vector(self.equations.drive(id)) for id in sources}
         if 0 < len(drives) <= 2:
-            x = self._solve(_s(frequency), np.array(list(drives.values())).T)
+            x = self._solve(to_s(frequency), np.array(list(drives.values())).T)
             return dict(zip(drives, (self._probe(node) @ x).T, strict=True))
-        y = self._solve(_s(frequency), self._probe(node), adjoint=True)
+        y = self._solve(to_s(frequency), self._probe(node), adjoint=True)
         return {id: y @ drive for id, drive in drives.items()}
 
     def noise(self, frequency: ArrayLike, node: str | None = None) -> dict[str, Reals]:
@@ -112,14 +111,10 @@ class Solver:
         With C = B·D·Bᵀ, a pole s makes 1/(shift − s) an eigenvalue of D·Bᵀ(G + shift·C)⁻¹B. That
         matrix has one row per capacitor, and none of the infinite eigenvalues of (G, C) itself.
         """
-        stores = [*self.circuit.of(Capacitor), *self.circuit.of(Inductor)]
+        stores = self.equations.stores
         if not stores:
             return []
-        branches = self.equations.branches
-        places = [
-            [(branches[e.id], 1)] if e.id in branches else self.equations.across(e.p, e.n) for e in stores
-        ]
-        b = np.array([self._vector(place) for place in places]).T
+        b = self.equations.store_places()
         d = np.array([-e.value if isinstance(e, Inductor) else e.value for e in stores])
         root = np.sqrt(np.abs(d))
         x = self._solve(np.array([SHIFT]), b)[0].real
@@ -132,14 +127,8 @@ class Solver:
         ]
         return sorted(poles, key=lambda pole: pole.frequency)
 
-    def _vector(self, entries: list[tuple[int, int]]) -> Reals:
-        vector = np.zeros(self.equations.size)
-        for index, sign in entries:
-            vector[index] += sign
-        return vector
-
     def _probe(self, node: str | None) -> Reals:
-        return self._vector(self.equations.across(node or self.circuit.output))
+        return self.equations.vector(self.equations.across(node or self.circuit.output))
 
     def _solve(self, s: NDArray[np.inexact], b: Reals, adjoint: bool = False) -> Complexes:
         """x for each s, along the first axis."""
@@ -168,7 +157,7 @@ class Solver:
         )
 
 
-def _s(frequency: ArrayLike) -> Complexes:
+def to_s(frequency: ArrayLike) -> Complexes:
     return np.asarray(2j * np.pi * np.atleast_1d(np.asarray(frequency, float)), complex)
 
 

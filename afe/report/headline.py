@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+from afe.analysis.converter import amplifies
 from afe.report.words import NONE, capitalised, counted, shown, span
 from afe.review import Review, Verdict
-from afe.stages.adc import ADC, has_pga
 from afe.units import OHM, to_db
 
 if TYPE_CHECKING:
@@ -77,7 +77,7 @@ def _noise(results: "Results") -> Iterator[Figure]:
         return
     total = converter.total_rms_v if converter else None
     # A converter with its own amplifier is the front end: the analog path alone would flatter it.
-    if converter and any(isinstance(s, ADC) and has_pga(s.find_part(design.library)) for s in design.sized):
+    if converter and amplifies(design):
         text = f"{shown(total, 'V')} rms" if total else NONE
         detail = f"{span(*converter.noise_band_hz, 'Hz')}, with the converter's noise and filter"
     else:

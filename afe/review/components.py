@@ -28,7 +28,7 @@ def switch_resistance(subject: Subject) -> Iterator[Fault]:
         if not (isinstance(stage, Gain) and stage.switch_resistance and stage.RF):
             continue
         leg, switch = stage.legs[stage.select - 1], stage.switch_resistance
-        real, drawn = 1 + stage.RF / (leg + switch), 1 + stage.RF / leg
+        real, drawn = stage.real_gain, 1 + stage.RF / leg
         # Where RG was chosen with the switch in mind, the target is met.
         target = stage.gains[stage.select - 1] if stage.gains else stage.gain or drawn
         if real < (1 - MISS) * min(drawn, target):

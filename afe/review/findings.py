@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
+from afe.design.spec import ROUNDING
 from afe.display import Summarised
 from afe.units import format_value
 
@@ -56,9 +57,8 @@ class Verdict:
     def met(self) -> bool:
         if self.value is None:
             return False
-        # The margin is for rounding: a gain of exactly 100 meets [100, 120].
-        above = self.least is None or self.value >= self.least * (1 - 1e-6)
-        return above and (self.most is None or self.value <= self.most * (1 + 1e-6))
+        above = self.least is None or self.value >= self.least * (1 - ROUNDING)
+        return above and (self.most is None or self.value <= self.most * (1 + ROUNDING))
 
     @property
     def limit_text(self) -> str:

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import takewhile
 
+from afe.analysis.interference.patient import stage_with_leg
 from afe.analysis.levels.headroom import Level
 from afe.design.source import Input
 from afe.review.range_fixes import advice, dc_share, trials
 from afe.review.subject import Fault, Subject, volts
-from afe.stages.in_amp import InAmp
 
 # For each kind of level: its rule, what the node is called, and what the limits are.
 _KINDS = {
@@ -50,11 +50,10 @@ def out_of_range(kind: str, subject: Subject) -> Iterator[Fault]:
 def driven_leg(subject: Subject) -> Iterator[Fault]:
     hum = subject.driven_leg
     if hum and hum.leg_stable and hum.connections[hum.connection].clips:
-        stages = subject.design.sized
         yield Fault(
             "input-range",
             "warning",
-            next((s for s in stages if isinstance(s, InAmp) and s.driven_leg), stages[0]).name,
+            stage_with_leg(subject.design) or subject.design.sized[0].name,
             "With a body connected, the driven leg's amplifier or an input leaves its range, so that the leg "
             "no longer holds the common mode.",
             'Behind coupling capacitors, give the leg sense = "inputs" or less gain; otherwise lower its RO.',

@@ -2,27 +2,23 @@
 
 import math
 from collections.abc import Callable, Iterator
-from functools import lru_cache
 
 import numpy as np
 
-from afe.analysis.converter import converter
-from afe.analysis.interference.cmrr import PERFECT_DB, rejection_db
+from afe.analysis.converter import amplifies, converter
+from afe.analysis.interference.cmrr import PERFECT_DB, lacking, rejection_db
 from afe.analysis.interference.impedance import input_impedance
 from afe.analysis.interference.mismatch import DETUNING
-from afe.analysis.noise import noise
-from afe.analysis.notch import notch_depth
+from afe.analysis.noise import noise_totals
+from afe.analysis.notch import notch_depth, notch_stages
 from afe.analysis.supply.power import power
 from afe.circuit.blocks import Modelling
-from afe.circuit.devices import InAmpDevice, OpAmpDevice
+from afe.circuit.devices import InAmpDevice
 from afe.circuit.models import expand
 from afe.errors import AfeError
 from afe.review.findings import Verdict
 from afe.review.spec_fixes import advice
 from afe.review.subject import Fault, Subject
-from afe.stages.adc import ADC, has_pga
-from afe.stages.netlist import Netlist
-from afe.stages.notch import Notch
 from afe.units import OHM
 
 Figure = tuple[float | None, str]  # None where it does not exist; and a remark on it
@@ -37,11 +33,9 @@ def _cutoff(value: float | None, end: str, missing: float) -> Figure:
 
 def _noise(subject: Subject) -> Figure:
     design = subject.design
-    # A PGA's noise is in its converter's table, and not in the analog path.
-    amplifies = any(isinstance(s, ADC) and has_pga(s.find_part(design.library)) for s in design.sized)
-    if amplifies and (digitised := converter(design)) and digitised.total_rms_v:
+    if amplifies(design) and (digitised := converter(design)) and digitised.total_rms_v:
         return digitised.total_rms_v, "with the converter's own"
-    result = noise(design)
+    result = noise_totals(design)
     unknown = [
         caveat.part for caveat in result.caveats if (caveat.figure, caveat.standing) == ("en", "missing")
     ]
@@ -55,9 +49,8 @@ def _cmrr(subject: Subject) -> Figure:
     circuit = subject.design.circuit(electrodes=False)
     if not circuit.differential:
         return None, "the input is single-ended"
-    parts = [amp.part for amp in circuit.of(InAmpDevice)] or [amp.part for amp in circuit.of(OpAmpDevice)]
-    if unknown := [part.name for part in parts if not part.ideal and "cmrr_min" not in part.figures]:
-        return None, f"the {unknown[0]} has no figure for its minimum CMRR (cmrr_min)"
+    if part := lacking(circuit, "cmrr_min"):
+        return None, f"the {part.name} has no figure for its minimum CMRR (cmrr_min)"
     mains = np.array([subject.design.input.mains * DETUNING])
     level = float(rejection_db(expand(circuit, Modelling(cmrr="minimum")), mains)[0])
     return (level, "") if level < PERFECT_DB else (math.inf, "nothing in the circuit limits it")
@@ -85,9 +78,7 @@ def _output_offset(subject: Subject) -> Figure:
 
 def _notch_depth(subject: Subject) -> Figure:
     design = subject.design
-    kind = Notch if any(isinstance(stage, Notch) for stage in design.sized) else Netlist
-    stages = [stage for stage in design.sized if isinstance(stage, kind)]
-    depths = [notch_depth(design, stage.name).mains_depth_db for stage in stages]
+    depths = [notch_depth(design, name).mains_depth_db for name in notch_stages(design)]
     return (max(depths), "at the mains frequency") if depths else (None, "the design has no notch")
 
 
@@ -104,23 +95,24 @@ _LIMITS: dict[str, tuple[str, str, Callable[[Subject], Figure]]] = {
 }
 
 
-@lru_cache(maxsize=1)
 def verdicts(subject: Subject) -> tuple[Verdict, ...]:
-    found = []
+    if not subject.verdicts:
+        subject.verdicts.extend(list(_judged(subject)))
+    return tuple(subject.verdicts)
+
+
+def _judged(subject: Subject) -> Iterator[Verdict]:
     for key, (label, unit, figure) in _LIMITS.items():
-        if (limit := getattr(subject.design.spec, key)) is None:
+        least, most = subject.design.spec.limits(key)
+        if least is None and most is None:
             continue
-        ends = (
-            limit if isinstance(limit, tuple) else (limit, None) if key.startswith("min") else (None, limit)
-        )
         try:
             value, remark = (
                 (None, _UNSOLVED) if subject.failure and figure is not _current else figure(subject)
             )
         except AfeError as error:
             value, remark = None, str(error).rstrip(".")
-        found.append(Verdict(key, label, unit, ends[0], ends[1], value, remark))
-    return tuple(found)
+        yield Verdict(key, label, unit, least, most, value, remark)
 
 
 def missed(subject: Subject) -> Iterator[Fault]:

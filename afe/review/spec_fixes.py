@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from afe.analysis.noise import noise
+from afe.analysis.noise import noise_totals
 from afe.analysis.supply.power import power
 from afe.circuit.devices import InAmpDevice
 from afe.design.design import Design
@@ -93,7 +93,7 @@ def _cutoff(design: Design, verdict: Verdict) -> Advice:
 
 def _noise(subject: Subject, verdict: Verdict) -> Advice:
     design = subject.design
-    id, share = next(iter(noise(design).sources.items()), ("", 0.0))
+    id, share = next(iter(noise_totals(design).sources.items()), ("", 0.0))
     if share < (verdict.value or 0.0) / 10:
         return Advice(design.sized[-1].name, "Raise the gain ahead of the converter, or lower its rate.")
     stage = subject.owner(id) if design.block_of(id) else design.sized[0].name

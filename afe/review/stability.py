@@ -6,13 +6,13 @@ from functools import partial
 
 import numpy as np
 
+from afe.analysis.interference.patient import stage_with_leg
 from afe.analysis.stability import describe, unstable_poles
 from afe.circuit.circuit import Circuit
 from afe.circuit.elements import Primitive
 from afe.engines.numeric import Pole, Solver
 from afe.errors import UnstableError
 from afe.review.subject import Fault, Subject, Values
-from afe.stages.in_amp import InAmp
 from afe.units import OHM, format_value
 
 _NEAR = 0.5  # a corner is solved if, to first order, it takes a pole this share of the way to the axis
@@ -85,8 +85,8 @@ def driven_leg(subject: Subject) -> Iterator[Fault]:
     margin, crossover = result.phase_margin_deg, result.crossover_hz
     if result.leg_stable and (margin is None or margin >= _LEAST_MARGIN):
         return
-    stage = next((s for s in design.sized if isinstance(s, InAmp) and s.driven_leg), design.sized[0])
-    id = f"{stage.name}.driven_leg.CF"
+    stage = stage_with_leg(design) or design.sized[0].name
+    id = f"{stage}.driven_leg.CF"
     figures = (
         f": its phase margin is {round(margin)}° at {format_value(crossover, 'Hz')}"
         if margin and crossover
@@ -95,7 +95,7 @@ def driven_leg(subject: Subject) -> Iterator[Fault]:
     yield Fault(
         "unstable",
         "warning" if result.leg_stable else "error",
-        stage.name,
+        stage,
         f"The driven leg {'rings' if result.leg_stable else 'oscillates'} through the body{figures}.",
         "Raise its CF, so that the loop's gain ends before RO and the body's capacitance add lag.",
         lambda: (

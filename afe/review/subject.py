@@ -27,7 +27,7 @@ from afe.design.design import Design
 from afe.engines.numeric import Pole, Solver
 from afe.errors import CircuitError, UnstableError
 from afe.parts import Caveat
-from afe.review.findings import Severity
+from afe.review.findings import Severity, Verdict
 from afe.units import format_value
 
 Values: TypeAlias = Mapping[str, float]
@@ -68,6 +68,7 @@ class Subject:
     select: Select = field(default_factory=dict)
     first: "Subject | None" = None  # the same design at its own setting
     found: dict[object, list[Fault]] = field(default_factory=dict)  # by each rule that has run
+    verdicts: list[Verdict] = field(default_factory=list)  # on the spec's limits, once they are judged
 
     @classmethod
     def at_each_setting(cls, design: Design) -> list["Subject"]:

@@ -58,17 +58,13 @@ def _targets(design: Design, block: Block) -> Iterator[Target]:
             yield target("gain", block.gain, block.nominal_gain(context), ("RG", "RF"))
             yield target("corner", block.corner, _corner(block.RG, block.CG), ("CG", "RG"))
         case Gain():
-            for k, rg in enumerate(block.legs):
-                leg = rg + (block.switch_resistance or 0.0)
-                gain, cg = (
-                    1 + (block.RF or 0.0) / leg,
-                    block.CG[k] if isinstance(block.CG, tuple) else block.CG,
-                )
+            for select in range(1, len(block.legs) + 1):
+                setting = replace(block, select=select)
                 if block.gains:
-                    yield target(f"gains.{k + 1}", block.gains[k], gain, ("RG", "RF"))
-                if k == block.select - 1:
-                    yield target("gain", block.gain, gain, ("RG", "RF"))
-                    yield target("corner", block.corner, _corner(leg, cg), ("CG", "RG"))
+                    yield target(f"gains.{select}", block.gains[select - 1], setting.real_gain, ("RG", "RF"))
+                if select == block.select:
+                    yield target("gain", block.gain, block.real_gain, ("RG", "RF"))
+                    yield target("corner", block.corner, block.real_corner, ("CG", "RG"))
         case Filter():
             timing = ("R1", "R2", "R3", "C1", "C2", "C3")
             yield target("gain", block.gain, block.nominal_gain(context), (*timing, "RF", "RG"))

@@ -5,6 +5,7 @@ So the null's depth rests on four resistors alone, and the capacitors only place
 """
 
 import math
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -46,7 +47,7 @@ def size(
     frequency = frequency or omega(values) / math.tau
     best: tuple[float, dict[str, float]] | None = None
     for wide in (False, True):
-        reach = Shelf(shelf.resistors, shelf.capacitors, wide)
+        reach = replace(shelf, wide=wide)
         columns = _with_divider(_with_timing(values, frequency, q, reach), q, reach)
         if count(columns):
             miss, cost = _judged(columns, frequency, q, opamp)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from afe.sizing.stock import CAPACITOR_RANGE, RESISTOR_RANGE, Stock
 
-_GOOD_ENOUGH = 1e-3  # errors under this are lost in the parts' tolerance
+GOOD_ENOUGH = 1e-3  # errors under this are lost in the parts' tolerance
 
 
 def ratio_pair(
@@ -50,7 +50,7 @@ def rc_pair(
 
 
 def _miss(value: float, target: float) -> float:
-    return max(abs(math.log(value / target)), _GOOD_ENOUGH)
+    return max(abs(math.log(value / target)), GOOD_ENOUGH)
 
 
 def _inside(pairs: list[tuple[float, float]], *ranges: tuple[float, float]) -> Iterable[tuple[float, float]]:

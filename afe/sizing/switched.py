@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 
 from afe.errors import InputError
+from afe.sizing.pairs import GOOD_ENOUGH
 from afe.sizing.stock import CAPACITOR_RANGE, RESISTOR_RANGE, Stock
 
-_GOOD_ENOUGH = 1e-3  # errors under this are lost in the parts' tolerance
 _CORNER_WEIGHT = 0.1  # a corner may miss by ten times as much as a gain
 _LEAST_FEEDBACK = 10e3  # a light load on the op-amp
 
@@ -38,7 +38,7 @@ def best_feedback(
     most = max(min(10 * least, RESISTOR_RANGE[1]), 3 * least)
 
     def worst(rf: float) -> float:
-        gains, corners = [_GOOD_ENOUGH], [0.0]
+        gains, corners = [GOOD_ENOUGH], [0.0]
         for ratio, leg in zip(ratios, legs_for(rf, ratios, switch, resistors), strict=True):
             gains.append(abs((1 + rf / (leg + switch)) / (1 + ratio) - 1))
             if corner and ratio:

@@ -17,7 +17,14 @@ from afe.sizing.pairs import ratio_pair
 from afe.sizing.preference import feedback_resistance, ringing
 from afe.sizing.prototypes import FAMILIES, MAX_RIPPLE, Shape, cascade_response, judging_grid, prototype
 from afe.sizing.shelf import Shelf
-from afe.sizing.topologies import FIRST_ORDER, SALLEN_KEY, SECOND_ORDER, TOPOLOGIES, Topology
+from afe.sizing.topologies import (
+    FIRST_ORDER,
+    MULTIPLE_FEEDBACK,
+    SALLEN_KEY,
+    SECOND_ORDER,
+    TOPOLOGIES,
+    Topology,
+)
 from afe.stages.filter_section import Section
 from afe.stages.stage import Context, Stage
 from afe.stages.wiring import Port, Wiring
@@ -32,7 +39,7 @@ _USUAL_RIPPLE = 0.5  # dB
 
 
 def _parse_topology(value: object) -> str:
-    return parse_choice("multiple-feedback" if str(value).lower() == "mfb" else value, TOPOLOGIES, "topology")
+    return parse_choice(MULTIPLE_FEEDBACK if str(value).lower() == "mfb" else value, TOPOLOGIES, "topology")
 
 
 @dataclass(frozen=True, repr=False)

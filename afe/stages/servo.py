@@ -6,6 +6,7 @@ from typing import Self
 from afe.circuit.elements import GROUND, REFERENCE
 from afe.errors import InputError
 from afe.sizing.pairs import rc_pair
+from afe.sizing.topologies import MULTIPLE_FEEDBACK
 from afe.stages.components import components_of
 from afe.stages.filters import LowPass
 from afe.stages.stage import Context
@@ -50,7 +51,7 @@ class Servo(Table):
             r1, c2 = rc_pair(self.cutoff, *stocks, self.R1, self.C2, _USUAL_RESISTANCE)
             return replace(self, R1=r1, C2=c2)
         section = {id: component.value for id, component in components_of(self)}
-        low_pass = LowPass(self.cutoff, 2, sections=[section], topology="multiple-feedback", name="servo")
+        low_pass = LowPass(self.cutoff, 2, sections=[section], topology=MULTIPLE_FEEDBACK, name="servo")
         return replace(self, **low_pass.sized(context).sections[0].given())
 
     def wire(self, w: Wiring, sensed: str, common: str) -> str:

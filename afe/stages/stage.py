@@ -1,5 +1,6 @@
 """What every stage type has in common."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, ClassVar, Self
@@ -78,7 +79,7 @@ class Block(Table):
 
 
 @dataclass(frozen=True, repr=False)
-class Stage(Block):
+class Stage(Block, ABC):
     """One link of the signal chain. `wire` and `nominal_gain` are for a sized stage."""
 
     _: KW_ONLY
@@ -89,9 +90,9 @@ class Stage(Block):
         """Whether the stage takes two inputs when it is first in a chain."""
         return False
 
+    @abstractmethod
     def wire(self, w: Wiring) -> Port:
         """Add the stage's elements, starting from `w.port`, and return its output."""
-        raise NotImplementedError
 
     def nominal_gain(self, context: Context) -> float | None:
         """The size of the gain by the design equation, or None for a stage that has none."""

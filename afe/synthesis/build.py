@@ -1,7 +1,6 @@
 """From a plan to a design of stock values, trimmed against the whole circuit."""
 
 import math
-import warnings
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +8,7 @@ from afe.analysis.passband import passband
 from afe.design.body import REFERENCE_ELECTRODE, Body
 from afe.design.design import Design
 from afe.design.source import Input
-from afe.errors import AfeWarning
+from afe.review.knobs import unwarned
 from afe.sizing.pairs import ratio_pair, rc_pair
 from afe.sizing.stock import CAPACITOR_RANGE, RESISTOR_RANGE, Stock
 from afe.stages.adc import ADC
@@ -77,8 +76,7 @@ def _built(asked: Requirements, plan: Plan, band: Band, trim: float) -> Design:
         stages.append(LevelShift(_tidy(offset), _tidy(levels.gain), regulator=levels.regulator.name))
     if asked.adc:
         stages.append(ADC(range=asked.adc))
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", AfeWarning)  # the finished design's values are remarked on, once
+    with unwarned():  # the finished design's values are remarked on, once
         design = Design(
             stages,
             supply=levels.supply(asked, opamp),

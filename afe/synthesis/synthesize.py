@@ -7,7 +7,7 @@ from pathlib import Path
 
 from afe.analysis.interference.cmrr import cmrr
 from afe.analysis.interference.impedance import input_impedance
-from afe.analysis.noise import noise
+from afe.analysis.noise import noise_totals
 from afe.analysis.supply.power import power
 from afe.design.drawer import with_drawers
 from afe.design.supply import Supply
@@ -70,7 +70,7 @@ def _finished(asked: Requirements, found: Found) -> Synthesis:
     """Where no limit was given, the spec takes the signal's usual one, or else what the design holds."""
     plan, design, signal = found.plan, found.design, asked.signal.upper()
     judged = {limit.key: limit.value for limit in found.review.spec}
-    rms, guaranteed = noise(design).input_rms_v, cmrr(design).minimum_db or 0.0
+    rms, guaranteed = noise_totals(design).input_rms_v, cmrr(design).minimum_db or 0.0
     max_noise, min_cmrr = asked.noise_aim, asked.cmrr_aim
     cautions = list(wording.cautions(asked, plan, design))
     if rms > max_noise and not asked.max_noise:

@@ -20,7 +20,7 @@ from afe.design.design import Design
 from afe.design.source import Electrode
 from afe.display import Summarised
 from afe.engines.numeric import Reals, Solver
-from afe.parts import Caveat
+from afe.parts import Caveat, Part
 from afe.tables import Value
 from afe.units import format_value
 
@@ -119,12 +119,15 @@ def leak_caveats(circuit: Circuit, cases: Sequence[WorstCase]) -> set[Caveat]:
     return set(caveats(parts, {"opamp": ["cmrr_min", "cmrr_min|cmrr"]}))
 
 
-def _known(circuit: Circuit, *figures: str) -> bool:
-    """Whether the input is differential, and what rejects its common mode has one of `figures`."""
+def lacking(circuit: Circuit, *figures: str) -> Part | None:
+    """A real part that rejects the common mode, and has none of `figures`."""
     rejecting: Sequence[Device] = circuit.of(InAmpDevice) or circuit.of(OpAmpDevice)
-    return circuit.differential and all(
-        device.part.ideal or any(name in device.part.figures for name in figures) for device in rejecting
-    )
+    parts = (device.part for device in rejecting if not device.part.ideal)
+    return next((part for part in parts if not any(name in part.figures for name in figures)), None)
+
+
+def _known(circuit: Circuit, *figures: str) -> bool:
+    return circuit.differential and not lacking(circuit, *figures)
 
 
 def _curve(circuit: Circuit, frequency: Reals, grade: Literal["typical", "minimum"]) -> Reals | None:

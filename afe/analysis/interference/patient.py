@@ -29,7 +29,7 @@ class Patient:
 
 def own_connection(design: Design) -> str:
     """The design's third electrode. If it names none, inputs with no other DC path must have one."""
-    connection = design.body.connection(_stage_with_leg(design) is not None)
+    connection = design.body.connection(stage_with_leg(design) is not None)
     if connection != NONE or design.body.third_electrode:
         return connection
     return REFERENCE_ELECTRODE if held_by_the_body(design.circuit(electrodes=False)) else NONE
@@ -43,7 +43,7 @@ def held_by_the_body(circuit: Circuit) -> Device | None:
 
 
 def has_own_leg(design: Design) -> bool:
-    return bool(_stage_with_leg(design) or design.body.driven_leg)
+    return bool(stage_with_leg(design) or design.body.driven_leg)
 
 
 def connect(design: Design, chain: Chain, connection: str, electrode: Electrode) -> Patient:
@@ -55,7 +55,7 @@ def connect(design: Design, chain: Chain, connection: str, electrode: Electrode)
         end = electrode.wire(w, "third", BODY)
         w.resistor("resistance", end, REFERENCE, design.body.resistance or _WIRE)
     elif connection == DRIVEN:
-        leg = _stage_with_leg(design) or _wire_leg(design, chain, w)
+        leg = stage_with_leg(design) or _wire_leg(design, chain, w)
         w.resistor("lead", electrode.wire(w, "third", BODY), f"{leg}.{LEAD}", _WIRE)
         elements = [element for element in elements if element.id != f"{leg}.{IDLE}"]
     return Patient(replace(chain.circuit, elements=tuple(elements)), leg)
@@ -67,7 +67,7 @@ def sensed_port(chain: Chain) -> Port:
     return next((port for port in reversed(ports) if port.n), ports[0])
 
 
-def _stage_with_leg(design: Design) -> str | None:
+def stage_with_leg(design: Design) -> str | None:
     return next((stage.name for stage in design.sized if isinstance(stage, InAmp) and stage.driven_leg), None)
 
 

@@ -1,13 +1,14 @@
 """The figures that are measured on request: each as its own analysis defines it, for many boards."""
 
-from collections.abc import Sequence
+from abc import ABC, abstractmethod
 
 import numpy as np
 
-from afe.analysis.interference.cmrr import PERFECT_DB
+from afe.analysis.interference.cmrr import PERFECT_DB, lacking
 from afe.analysis.interference.impedance import input_impedance
 from afe.analysis.interference.leads import chain_on, leads
 from afe.analysis.interference.mismatch import DETUNING
+from afe.analysis.notch import notch_stages
 from afe.analysis.response import nominal_gain
 from afe.analysis.supply.power import power
 from afe.analysis.sweep import decibels
@@ -16,15 +17,13 @@ from afe.analysis.tolerance.passbands import Bands
 from afe.analysis.tolerance.variation import Variation, about_typical, modelled, passive
 from afe.circuit.caveats import CMRR, caveats
 from afe.circuit.circuit import COMMON_MODE, SIGNAL
-from afe.circuit.devices import Device, InAmpDevice, OpAmpDevice
+from afe.circuit.devices import Device
 from afe.circuit.elements import GROUND, VCVS, CurrentSource, Resistor, VoltageSource
 from afe.design.design import Design
 from afe.design.source import Electrode
 from afe.engines.batch.solver import Batch
 from afe.engines.numeric import Reals
 from afe.parts import Caveat
-from afe.stages.netlist import Netlist
-from afe.stages.notch import Notch
 from afe.units import OHM
 
 _SHUNT_SHARE = 1e-5  # of the input impedance: too little to matter, and enough to read a current by
@@ -39,15 +38,16 @@ class NoSuchFigure(Exception):
         self.reason, self.met = reason, met
 
 
-class Gauge:
+class Gauge(ABC):
     caveats: tuple[Caveat, ...] = ()
 
+    @abstractmethod
     def __init__(self, design: Design, spread: Spread, nominal: Bands) -> None:
-        raise NotImplementedError
+        """Raises `NoSuchFigure` where the design has none."""
 
+    @abstractmethod
     def __call__(self, boards: Reals, bands: Bands) -> Reals:
         """The figure for each of some stable boards."""
-        raise NotImplementedError
 
     @staticmethod
     def variations(design: Design) -> list[Variation]:
@@ -62,10 +62,8 @@ class CmrrGauge(Gauge):
         circuit = design.circuit(electrodes=False)
         if not circuit.differential:
             raise NoSuchFigure("the input is single-ended")
-        rejecting: Sequence[Device] = circuit.of(InAmpDevice) or circuit.of(OpAmpDevice)
-        for amp in rejecting:
-            if not (amp.part.ideal or amp.part.values("cmrr_min")):
-                raise NoSuchFigure(f"the {amp.part.name} has no figure for its minimum CMRR (cmrr_min)")
+        if part := lacking(circuit, "cmrr_min"):
+            raise NoSuchFigure(f"the {part.name} has no figure for its minimum CMRR (cmrr_min)")
         model, self.caveats = modelled(circuit), caveats(circuit, CMRR)
         self._primitives = Primitives(spread, model)
         self._batch = Batch(model, self._primitives.ids, design.input.mains * DETUNING)
@@ -93,18 +91,16 @@ class OffsetGauge(Gauge):
         """The output, and the gain to it."""
         levels = self._levels | dict(zip(self._sources.ids, self._sources(boards).T, strict=True))
         gains = dict(zip(levels, self._batch.transfers(self._primitives(boards), [*levels]), strict=True))
-        return np.sum([gains[id][0].real * level for id, level in levels.items()], axis=0), gains[SIGNAL][
-            0
-        ].real
+        output = np.sum([gains[id][0].real * level for id, level in levels.items()], axis=0)
+        return output, gains[SIGNAL][0].real
 
 
 class NotchGauge(Gauge):
     """The depth at the mains frequency of the deepest `notch` stage, or else `netlist` stage, on its own."""
 
     def __init__(self, design: Design, spread: Spread, nominal: Bands) -> None:
-        kind = Notch if any(isinstance(stage, Notch) for stage in design.sized) else Netlist
         self._stages: list[tuple[Primitives, Batch, float]] = []
-        for name in (stage.name for stage in design.sized if isinstance(stage, kind)):
+        for name in notch_stages(design):
             model = modelled(design.circuit(name, name))
             primitives, level = Primitives(spread, model), nominal_gain(design, name, name) or 1.0
             self._stages.append(

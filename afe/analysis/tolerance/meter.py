@@ -20,14 +20,12 @@ from afe.analysis.tolerance.noise_gauge import NoiseGauge
 from afe.analysis.tolerance.passbands import Flags, PassBands
 from afe.analysis.tolerance.variation import variations
 from afe.design.design import Design
-from afe.design.spec import Spec
+from afe.design.spec import ROUNDING, Spec
 from afe.engines.batch.tape import bulk_arithmetic
 from afe.engines.numeric import Reals
 from afe.errors import CircuitError, at
 from afe.tables import parse_choice
 from afe.units import OHM
-
-_ROUNDING = 1e-6  # a gain of exactly 100 meets [100, 120]
 
 
 @dataclass(frozen=True)
@@ -40,12 +38,6 @@ class Kind:
     label: str
     unit: str
     gauge: type[Gauge] | None = None  # without one, it comes with the pass band
-
-    def limits(self, spec: Spec) -> tuple[float | None, float | None]:
-        limit = getattr(spec, self.key)
-        if isinstance(limit, tuple):
-            return limit[0], limit[1]
-        return (limit, None) if self.key.startswith("min_") else (None, limit)
 
 
 KINDS = (
@@ -66,7 +58,7 @@ def kinds_for(spec: Spec, asked: Iterable[str]) -> list[Kind]:
     names = {kind.name: kind.word for kind in KINDS}
     with at("metrics"):
         words = {parse_choice(names.get(word, word), names.values(), "metric") for word in asked}
-    return [k for k in KINDS if not k.gauge or k.word in words or k.limits(spec) != (None, None)]
+    return [k for k in KINDS if not k.gauge or k.word in words or spec.limits(k.key) != (None, None)]
 
 
 class Readings(NamedTuple):
@@ -115,14 +107,14 @@ class Meter:
         """By key of the spec, the stable boards that miss it; and the `unstable` boards."""
         found = {"unstable": ~readings.stable}
         for kind in self.kinds:
-            least, most = kind.limits(self.spec)
+            least, most = self.spec.limits(kind.key)
             if kind.name in readings.figures and (least, most) != (None, None):
                 value = readings.figures[kind.name]
                 if kind.key == "low_cutoff":  # without one, the band reaches 0 Hz
                     value = np.nan_to_num(value)
                 met = np.full(len(value), kind.name in self.absent and self.absent[kind.name].met)
                 floor, ceiling = -np.inf if least is None else least, np.inf if most is None else most
-                met |= (value >= floor * (1 - _ROUNDING)) & (value <= ceiling * (1 + _ROUNDING))
+                met |= (value >= floor * (1 - ROUNDING)) & (value <= ceiling * (1 + ROUNDING))
                 found[kind.key] = readings.stable & ~met
         return found
 

@@ -118,7 +118,7 @@ def _metrics(
             kind.unit,
             nominal,
             readings.figures[kind.name],
-            kind.limits(design.spec),
+            design.spec.limits(kind.key),
             # A part that is switched out of the circuit moves nothing.
             dict.fromkeys(design.passives, 0.0 if nominal else None) | influence.sensitivity(kind.name),
             {variation.id: swing for variation, swing in sorted(swings, key=lambda pair: -pair[1]) if swing},
@@ -129,7 +129,7 @@ def _metrics(
 
 
 def _notes(meter: Meter, readings: Readings, corners_stable: bool) -> Iterator[str]:
-    limited = [kind for kind in meter.kinds if kind.limits(meter.spec) != (None, None)]
+    limited = [kind for kind in meter.kinds if meter.spec.limits(kind.key) != (None, None)]
     if not limited:
         yield "The design has no [spec], so the yield is the share of boards that are stable."
     if not (corners_stable and readings.stable.all()):

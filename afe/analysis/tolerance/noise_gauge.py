@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from afe.analysis.converter import converter
+from afe.analysis.converter import amplifies, converter
 from afe.analysis.noise import DEFAULT_BAND
 from afe.analysis.tolerance.draws import Primitives, Spread
 from afe.analysis.tolerance.gauges import Gauge, NoSuchFigure
@@ -15,7 +15,6 @@ from afe.circuit.elements import FOUR_KT, NoiseSource, Resistor
 from afe.design.design import Design
 from afe.engines.batch.solver import Batch, pieces
 from afe.engines.numeric import Reals, Solver
-from afe.stages.adc import ADC, has_pga
 
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(5)
 
@@ -33,8 +32,7 @@ class NoiseGauge(Gauge):
         self._resistors = [resistor for resistor in circuit.of(Resistor) if resistor.noisy]
         self._others = circuit.of(NoiseSource)
         self._converter_v, self._passed = 0.0, 1.0
-        amplifies = any(isinstance(s, ADC) and has_pga(s.find_part(design.library)) for s in design.sized)
-        if amplifies and (digitised := converter(design)) and digitised.noise_rms_v:
+        if amplifies(design) and (digitised := converter(design)) and digitised.noise_rms_v:
             # A PGA's noise is in its converter's table. Its filter passes the nominal share of the rest.
             self._converter_v = digitised.noise_rms_v * float(nominal.gain[0])
             analog = float(self._output(spread.nominal[None], nominal)[0] / nominal.gain[0])

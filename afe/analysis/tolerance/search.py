@@ -32,7 +32,7 @@ def pass_bands(fits: Curves, log_f: Reals, power: Reals, wanted: NDArray[np.bool
 
     def refined(chosen: NDArray[np.bool_]) -> tuple[NDArray[np.intp], NDArray[np.intp], Reals, Reals]:
         k = np.flatnonzero(chosen & (lift > 1 + _FLAT))
-        place, least = trough(fits.take(draw[k]), log_f[rows[:, k], draw[k]], 1 / near[:, k], -1)
+        place, least = _trough(fits.take(draw[k]), log_f[rows[:, k], draw[k]], 1 / near[:, k])
         return rows[1, k], draw[k], place, 1 / least
 
     _, of, _, height = refined(near[1] * lift >= peak[draw])
@@ -46,19 +46,18 @@ def pass_bands(fits: Curves, log_f: Reals, power: Reals, wanted: NDArray[np.bool
     return np.vstack([np.sqrt(peak), _edges(fits, log_f, power, inside, level)])
 
 
-def trough(fits: Curves, x: Reals, y: Reals, exponent: int = 1) -> tuple[Reals, Reals]:
-    """Where |H|² ** exponent is least and its value there, from three points with the middle one lowest.
+def _trough(fits: Curves, x: Reals, y: Reals) -> tuple[Reals, Reals]:
+    """Where 1/|H|² is least and its value there, from three points with the middle one lowest.
 
-    Both 1/|H|² near a resonance and |H|² near a notch are close to parabolas. Each round fits one to
-    three points, and centres three closer points on its vertex.
+    Near a resonance it is close to a parabola. Each round fits one to three points, and centres three
+    closer points on its vertex.
     """
     left, right = (y[1] - y[0]) / (x[1] - x[0]), (y[2] - y[1]) / (x[2] - x[1])
     centre = (x[0] + x[1] - left * (x[2] - x[0]) / (right - left)) / 2
     width, low, high = (x[2] - x[0]) / 80, x[0], x[2]
     place, least, active = x[1].copy(), y[1].copy(), np.arange(y.shape[1])
     for _ in range(_ROUNDS):
-        values = fits.power(centre + width * np.array([[-1.0], [0.0], [1.0]]))
-        before, here, after = 1 / values if exponent < 0 else values
+        before, here, after = 1 / fits.power(centre + width * np.array([[-1.0], [0.0], [1.0]]))
         slope, bend = (after - before) / 2, np.maximum(before - 2 * here + after, 1e-15 * here)
         step = np.clip(-slope / bend, -12, 12)  # in widths
         near, drop = np.abs(step) < 4, -step * (slope + bend * step / 2)

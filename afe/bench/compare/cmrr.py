@@ -60,7 +60,7 @@ def compare_cmrr(
     chosen = in_band(reading.frequency_hz, limits)
     f, measured = reading.frequency_hz[chosen], reading.cmrr_db[chosen]
     found = CmrrComparison(label=label, entry=entry, frequency_hz=f, cmrr_db=measured)
-    circuit = run.design.circuit(run.first, run.last)
+    circuit = run.circuit()
     if not circuit.differential:
         raise InputError(f"{run.first} has a single-ended input, and so no CMRR to compare with.")
     try:

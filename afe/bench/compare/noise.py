@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from afe.analysis.converter import decimation_filter
-from afe.analysis.noise import Noise, noise
+from afe.analysis.noise import noise_totals
 from afe.analysis.passband import passband
 from afe.analysis.sweep import decibels, log_grid
 from afe.bench import worst_case
@@ -72,9 +72,9 @@ class _Budget:
     """The model's noise power at the output and its gain, at any frequency."""
 
     def __init__(self, run: OnBench, limits: Limits | None) -> None:
-        circuit = run.design.circuit(run.first, run.last)
+        circuit = run.circuit()
         self.run, self.solver = run, Solver(circuit)
-        self.noise: Noise = noise(*run)
+        self.noise = noise_totals(*run)
         self.band = limits or self.noise.band_hz
         self.gain = passband(circuit).gain
 

@@ -38,7 +38,7 @@ class Board:
 
     def __init__(self, run: OnBench, frequency: Reals) -> None:
         self.run, self.frequency = run, frequency
-        self.circuit = run.design.circuit(run.first, run.last)
+        self.circuit = run.circuit()
         require_stable(self.circuit)
         self.amplifiers = [e for e in self.circuit.elements if isinstance(e, OpAmpDevice | InAmpDevice)]
         self.nodes = [self.circuit.output, *(amplifier.out for amplifier in self.amplifiers)]

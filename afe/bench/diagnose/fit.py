@@ -1,7 +1,7 @@
 """Fitting one hypothesis to a sweep, while every part moves within its tolerance."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -129,12 +129,10 @@ class Fit:
 
 def first_fit(hypothesis: Hypothesis, evidence: Evidence, to_beat: float = math.inf) -> Fit:
     fit = Fit.at(hypothesis, evidence, np.zeros(hypothesis.board.freedoms + 1), hypothesis.size)
-    slopes = fit.predicted.by_shift
-    reach = np.hypot(slopes.real / DB, slopes.imag / DEGREES).sum(axis=1)
+    reach = fit.predicted.reach
     if reach.max() > 0.7:
         # Beside a notch or a sharp peak the slopes mislead, so the other points lead the way first.
-        blurred = Evidence(evidence.measured, evidence.meter, evidence.top, evidence.strays, reach**2 / 4)
-        fit = refit(fit, blurred, to_beat)
+        fit = refit(fit, replace(evidence, blur=reach**2 / 4), to_beat)
     return refit(fit, evidence, to_beat)
 
 

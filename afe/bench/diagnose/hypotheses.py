@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from afe.bench.diagnose.board import Board, level
-from afe.bench.meter import Flags
+from afe.bench.meter import DB, DEGREES, Flags
 from afe.engines.numeric import Complexes, Reals
 from afe.units import to_db
 
@@ -22,6 +23,11 @@ class Prediction(NamedTuple):
     by_shift: Complexes
     by_size: Complexes | None = None
     blind: Flags | None = None
+
+    @property
+    def reach(self) -> Reals:
+        """How far all the tolerances together move each point, in nepers and radians."""
+        return np.asarray(np.hypot(self.by_shift.real / DB, self.by_shift.imag / DEGREES).sum(axis=1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,9 +98,12 @@ class Misread(Hypothesis):
         true = board.nominal if self.stretch == 1 else level(board.solver.ac(board.frequency * self.stretch))
         return self._signed(true) + self.offset
 
+    @cached_property
+    def _true_board(self) -> Board:
+        return self.board if self.stretch == 1 else self.board.at(self.board.frequency * self.stretch)
+
     def predict(self, shifts: Reals, size: float) -> Prediction:
-        board = self.board if self.stretch == 1 else self.board.at(self.board.frequency * self.stretch)
-        true = Hypothesis(board).predict(shifts, size)
+        true = Hypothesis(self._true_board).predict(shifts, size)
         return Prediction(self._signed(true.levels) + self.offset, self._signed(true.by_shift))
 
 

@@ -31,9 +31,7 @@ class Ports:
                     sensed[stamp.column, k] += stamp.sign * stamps[0].sign
                 self._powers[k] = stamp.power
                 admittances[:, k] = stamp.element.value**stamp.power * (s if stamp.reactive else 1)
-        drive = np.zeros(equations.size)
-        for row, sign in equations.drive(SIGNAL):
-            drive[row] += sign
+        drive = equations.vector(equations.drive(SIGNAL))
         matrix = solver.G + s[:, None, None] * solver.C
         rows = 1 / np.abs(matrix).max(axis=2, keepdims=True)
         solved = np.linalg.solve(matrix * rows, np.c_[drive, into] * rows)

@@ -11,7 +11,7 @@ from afe.bench.diagnose.board import Board, level
 from afe.bench.diagnose.clipping import ways_to_clip
 from afe.bench.diagnose.fit import Evidence
 from afe.bench.diagnose.hypotheses import FURTHEST, Broken, Hypothesis, Swapped, WrongValue, slips
-from afe.bench.meter import DB, DEGREES
+from afe.bench.meter import DB
 from afe.engines.numeric import Complexes, Reals
 
 Scored = Iterator[tuple[float, Hypothesis]]
@@ -27,8 +27,7 @@ class _Judge:
 
     def __init__(self, board: Board, evidence: Evidence) -> None:
         sound = Hypothesis(board).predict(np.zeros(board.freedoms), 0.0)
-        reach = np.hypot(sound.by_shift.real / DB, sound.by_shift.imag / DEGREES).sum(axis=1)
-        self.evidence = replace(evidence, blur=np.hypot(_BLUR, np.minimum(reach**2 / 4, 1)))
+        self.evidence = replace(evidence, blur=np.hypot(_BLUR, np.minimum(sound.reach**2 / 4, 1)))
         directions, sizes, _ = np.linalg.svd(self.evidence.slopes(sound), full_matrices=False)
         self._absorbed = directions * sizes / np.sqrt(3 + sizes**2)
 

@@ -10,6 +10,7 @@ from itertools import takewhile, zip_longest
 
 from afe.bench.read.quantities import Unit, parse_suffix, parse_unit, plain
 from afe.errors import InputError
+from afe.units import to_db
 
 SPACES = " "
 NO_VALUE = re.compile(r"[-+]?(nan|inf\w*|n/?a|#n/a|#[a-z/0]+[!?]|-*)", re.IGNORECASE)
@@ -68,7 +69,7 @@ def pair(cell: str) -> tuple[float, float] | None:
         size, phase = math.hypot(real, imaginary), math.degrees(math.atan2(imaginary, real))
     else:
         return None
-    return 20 * math.log10(size) if size > 0 else -math.inf, phase
+    return to_db(size), phase
 
 
 def _parts(cell: str) -> tuple[str, str, str, str] | None:

@@ -22,13 +22,10 @@ from afe.bench.read.words import (
 from afe.engines.numeric import Reals
 from afe.errors import InputError, at, unknown
 
+_PLAIN = ("frequency", "vin", "vout", "phase", "lag", "delay", "real", "imaginary", "noise", "time", "value")
 # Each name that `--columns` takes: its role, and the unit that it implies.
 NAMES = {
-    **{
-        name: (name, "")
-        for name in ("frequency", "vin", "vout", "phase", "lag", "delay", "real", "imaginary")
-    },
-    **{name: (name, "") for name in ("noise", "time", "value")},
+    **{name: (name, "") for name in _PLAIN},
     "gain": ("gain", RATIO),
     "gain_db": ("gain", "dB"),
     "cmrr_db": ("cmrr", "dB"),

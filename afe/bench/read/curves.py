@@ -5,7 +5,7 @@ import numpy as np
 from afe.bench.read.columns import GIVEN, describe, in_db, in_si, unit_of
 from afe.bench.read.phase import phase_columns, phase_of
 from afe.bench.read.quantities import DENSITY, Unit, parse_unit
-from afe.bench.read.table import Column, Table
+from afe.bench.read.table import Column, Table, surest
 from afe.bench.read.traces import choose, find_trace, suggested_columns
 from afe.bench.read.words import NAMED, is_common_mode
 from afe.bench.readings import CmrrSweep, MeasuredSweep, NoiseSpectrum, Reading
@@ -33,8 +33,7 @@ def read_curve(table: Table, vin: float | None, trace: str | None) -> Reading:
 
 def _points(table: Table, needed: list[Column], values: Reals, fault: str) -> tuple[Reals, np.ndarray]:
     """The frequencies in rising order, and the row of each. A row is dropped if its value is NaN."""
-    axes = table.having("frequency")
-    axes = [c for c in axes if c.rank == max(c.rank for c in axes)]
+    axes = surest(table.having("frequency"))
     axes = [c for c in axes if "rad" not in (c.unit.text.lower() if c.unit else "")] or axes
     axis = next((c for c in reversed(axes) if c.number < needed[0].number), axes[0])
     describe(axis, "frequency", "Hz")

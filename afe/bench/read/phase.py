@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from afe.bench.read.columns import GIVEN, describe, in_si, unit_of
-from afe.bench.read.table import Column, Table
+from afe.bench.read.table import Column, Table, surest
 from afe.bench.read.traces import suggested_columns
 from afe.bench.read.words import is_input, is_output
 from afe.engines.numeric import Reals
@@ -30,7 +30,7 @@ def phase_columns(table: Table, output: Column, source: Column | None) -> list[C
     own = matching or [c for c in own if c.trace not in others]
     if not own:
         return []
-    best = [c for c in own if c.rank == max(c.rank for c in own)]
+    best = surest(own)
     column = next((c for c in best if c.number >= output.number), best[0])
     if 2 * column.count <= output.count:
         table.warnings.append(f"{column} is mostly empty, so the phase is left out.")

@@ -1,5 +1,6 @@
 """A table of numbers as found in a file, before its columns have a meaning; and the limits on its size."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -122,3 +123,9 @@ class Table:
             tuple(sorted(self.dropped, key=lambda row: row.line)),
             tuple(dict.fromkeys([*self.warnings, *self.notes])),
         )
+
+
+def surest(columns: Sequence[Column]) -> list[Column]:
+    """Those of the highest rank."""
+    top = max((column.rank for column in columns), default=0)
+    return [column for column in columns if column.rank == top]

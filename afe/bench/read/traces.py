@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from afe.bench.read.columns import NAMES, describe, in_si, named, unit_of
 from afe.bench.read.quantities import RATIO
-from afe.bench.read.table import Column, Table, complex_columns
+from afe.bench.read.table import Column, Table, complex_columns, surest
 from afe.bench.read.words import COMPUTED, NAMED, meaning
 from afe.errors import InputError, unknown
 
@@ -38,7 +38,7 @@ def choose(table: Table, columns: Sequence[Column], trace: str | None) -> Column
         if not (matches := named(columns, trace)):
             raise unknown("trace", trace, dict.fromkeys(map(_label, columns)))
         columns = matches
-    best = [column for column in columns if column.rank == max(c.rank for c in columns)]
+    best = surest(columns)
     if len({column.trace for column in best}) == 1 or best[0].rank == COMPUTED:  # in dB and as a ratio
         best = [column for column in best if column.unit and column.unit.form == "dB"] or best
     if len(best) == 1:

@@ -8,7 +8,7 @@ import numpy as np
 
 from afe.engines.batch.tape import BY_DRAW, BY_FREQUENCY, ONE, ZERO, Tape, Term
 from afe.engines.mna import Equations
-from afe.engines.numeric import Complexes, Reals
+from afe.engines.numeric import Reals, to_s
 from afe.errors import CircuitError
 
 Entries: TypeAlias = Sequence[tuple[int, int]]  # (index, sign), as `Equations` gives them
@@ -61,7 +61,7 @@ class Elimination:
 
     def _assemble(self, equations: Equations, ids: Sequence[str], frequency: Reals) -> list[dict[int, Term]]:
         tape = self.tape
-        s = tape.input(laplace(frequency), BY_FREQUENCY)
+        s = tape.input(to_s(frequency), BY_FREQUENCY)
         varied = {id: tape.input(equations.elements[id].value, BY_DRAW) for id in ids}
         g: dict[tuple[int, int], Term] = defaultdict(lambda: ZERO)
         c: dict[tuple[int, int], Term] = defaultdict(lambda: ZERO)
@@ -124,7 +124,3 @@ class Elimination:
                 self._add(other, place, -tape.multiply(tape.multiply(first, inverse), second))
         self.pivots.append(pivot)
         self._upper.append((column, row))
-
-
-def laplace(frequency: Reals) -> Complexes:
-    return np.asarray(2j * np.pi * frequency, complex)

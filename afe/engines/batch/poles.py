@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from afe.circuit.circuit import Circuit
-from afe.circuit.elements import Capacitor, Inductor
+from afe.circuit.elements import Inductor
 from afe.engines.batch.solver import pieces
 from afe.engines.mna import Equations
 from afe.engines.numeric import FASTEST, SHIFT, Complexes, Reals
@@ -14,12 +14,7 @@ from afe.engines.numeric import FASTEST, SHIFT, Complexes, Reals
 class BatchPoles:
     def __init__(self, circuit: Circuit, ids: Sequence[str]) -> None:
         self.equations, self.ids = Equations(circuit), tuple(ids)
-        self._stores = [*self.equations.circuit.of(Capacitor), *self.equations.circuit.of(Inductor)]
-        self._places = np.zeros((self.equations.size, len(self._stores)))
-        for column, store in enumerate(self._stores):
-            branch = self.equations.branches.get(store.id)
-            for row, sign in self.equations.across(store.p, store.n) if branch is None else [(branch, 1)]:
-                self._places[row, column] += sign
+        self._stores, self._places = self.equations.stores, self.equations.store_places()
 
     def __call__(self, values: Reals) -> Complexes:
         """[draw, pole] in rad/s, with both members of each pair. Spare places hold NaN."""

@@ -13,12 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from afe.circuit.circuit import SIGNAL, Circuit
-from afe.circuit.elements import Capacitor, Inductor
-from afe.engines.batch.elimination import Elimination, laplace
+from afe.engines.batch.elimination import Elimination
 from afe.engines.batch.solver import by_primitive, pieces
 from afe.engines.batch.tape import BY_BOTH, BY_FREQUENCY
 from afe.engines.mna import Equations
-from afe.engines.numeric import Complexes, Reals
+from afe.engines.numeric import Complexes, Reals, to_s
 
 _H_MISS = 2e-7  # as a share of the peak gain
 _D_MISS = 1e-4  # far more: at high frequencies N and D share a rounding error, which H is free of
@@ -63,7 +62,7 @@ class Rational:
             elimination.response.sign * tape.nominal[elimination.response.slot], between.shape
         )
         self._peak = float(np.abs(h).max())
-        stores = len(equations.circuit.of(Capacitor)) + len(equations.circuit.of(Inductor))
+        stores = len(equations.stores)
 
         # A pivot that is the same at every frequency scales N and D alike.
         varies = [tape.varies[term.slot] for term in elimination.pivots]
@@ -88,7 +87,7 @@ class Rational:
         draws, f = len(values), self._at[:, None]
         weights, sound = np.empty((4, len(self._nodes), draws)), np.empty(draws, bool)
         for part in pieces(draws, len(f)):
-            h, *pivots = self._program.run([laplace(f), *by_primitive(values[part])])
+            h, *pivots = self._program.run([to_s(f), *by_primitive(values[part])])
             d = np.ones((len(f), len(values[part])), complex)  # as a multiple of the nominal D
             for k, pivot in enumerate(pivots):
                 d *= pivot

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from afe.circuit.circuit import SIGNAL, Circuit
-from afe.engines.batch.elimination import Elimination, Entries, laplace
+from afe.engines.batch.elimination import Elimination, Entries
 from afe.engines.batch.tape import bulk_arithmetic
 from afe.engines.mna import Equations
-from afe.engines.numeric import Complexes, Reals, Solver
+from afe.engines.numeric import Complexes, Reals, Solver, to_s
 from afe.errors import CircuitError
 
 _POINTS = 32_000  # draws × frequencies in one step: enough to hide Python's overhead, and still in cache
@@ -56,7 +56,7 @@ class Batch:
         One that has no solution gives NaN.
         """
         f = self.frequency[:, None] if frequency is None else frequency
-        shape, s, columns = (len(f), len(values)), laplace(f), by_primitive(values)
+        shape, s, columns = (len(f), len(values)), to_s(f), by_primitive(values)
         with bulk_arithmetic():
             y = [np.broadcast_to(member, shape) for member in self._solution.run([s, *columns])]
             found = [_reading(y, self.equations.drive(source)) for source in sources]

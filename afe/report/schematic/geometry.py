@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
+from afe.report.words import one_line
+
 Point: TypeAlias = tuple[int, int]
 
 RIGHT, DOWN, LEFT, UP = DIRECTIONS = ((1, 0), (0, 1), (-1, 0), (0, -1))
@@ -102,5 +104,5 @@ def _ems(letter: str) -> float:
 
 def printable(text: str, most: int | None = None) -> str:
     """A user's text on one line, without the characters that XML cannot hold, and cut to `most`."""
-    line = " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
+    line = one_line(text)
     return line if most is None or len(line) <= most else f"{line[: most - 1]}…"

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 
+from afe.design.chain import Chain
 from afe.design.design import Design
 from afe.errors import InputError
 from afe.files import write_files
@@ -54,13 +55,13 @@ def drawings(design: Design) -> list[Drawing]:
     nets = Nets(design.supply)
     end = (chain.inputs if isinstance(last, ADC) else chain.outputs)[last.name]
     nets.name_ends(chain.inputs[design.sized[0].name], end)
-    sheets = list(_sheets(design))
+    sheets = list(_sheets(design, chain))
     flag_crossings(sheets)
     return [render(sheet.title, sheet.draft.name, lay_out(sheet, nets), sheet.notes) for sheet in sheets]
 
 
-def _sheets(design: Design) -> Iterator[Sheet]:
-    names, chain = designators(design), design.chain(electrodes=False)
+def _sheets(design: Design, chain: Chain) -> Iterator[Sheet]:
+    names = designators(design)
     for stage in design.sized:
         for draw in (FAMILIES.get(type(stage), automatic.draw), automatic.draw):
             draft = Draft(design, names, stage.name, chain.inputs[stage.name], chain.outputs[stage.name])

@@ -1,6 +1,5 @@
 """What the calculators share: size to stock, size exactly, and try the neighbouring values."""
 
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -10,8 +9,9 @@ from typing import Any, Generic, TypeVar
 from afe.design.design import Design
 from afe.design.drawer import with_drawers
 from afe.design.supply import Supply
-from afe.errors import AfeError, AfeWarning, at
+from afe.errors import AfeError, at
 from afe.review import review
+from afe.review.knobs import unwarned
 from afe.sizing.stock import EXACT
 from afe.stages.buffers import Buffers
 from afe.stages.stage import Block, Stage
@@ -64,8 +64,7 @@ class Calculator(Generic[B]):
         with at("runners_up"):
             count = integer(0, MAX_RUNNERS_UP).parse(runners_up)
         best = self.choice(self.block)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", AfeWarning)  # only the best choice's are the user's concern
+        with unwarned():  # only the best choice's are the user's concern
             exact = self._exact(best)
             findings = review(best.design, fixes=False).findings if self.rules else ()
             faults = [f"{f.message} {f.fix}" for f in findings if f.rule in self.rules]

@@ -7,6 +7,7 @@ from typing import Any
 from afe.analysis.response import response
 from afe.design.design import Design
 from afe.errors import InputError, at
+from afe.sizing.topologies import MULTIPLE_FEEDBACK
 from afe.stages.filter_section import Section
 from afe.stages.filters import Filter, HighPass, LowPass
 from afe.stages.notch import Notch
@@ -83,7 +84,7 @@ def _filter(kind: type[Filter], table: dict[str, Any], runners_up: int) -> Sizin
     values = {word: table.pop(word) for word in Section.schema() if word in table}
     stage = _with_sections(kind.from_dict(table), values)
     own = [("C1", "R1"), ("C2", "R2"), ("RG", "RF")]
-    if stage.high_pass and stage.topology == "multiple-feedback":  # its capacitors set the gain
+    if stage.high_pass and stage.topology == MULTIPLE_FEEDBACK:  # its capacitors set the gain
         own = [("C2", "C1"), ("C3", "R1"), ("RG", "RF")]
     pairs = [(f"{k}.{a}", f"{k}.{b}") for k in range(1, len(stage.sections) + 1) for a, b in own]
     if stage.order and stage.order % 2:

@@ -2,11 +2,7 @@
 
 from typing import Any
 
-import numpy as np
-
 from afe.analysis.spice import DEPTH_DB
-from afe.analysis.sweep import decibels
-from afe.engines.numeric import Solver
 from afe.report.chart import FREQUENCY, GREEN, Axis, Chart, Guide, Panel, Series
 from afe.report.results import Results
 
@@ -35,11 +31,9 @@ def content(results: Results) -> dict[str, Any]:
 def _residual(results: Results) -> Chart | None:
     if not (results.spice and results.response):
         return None
-    theirs = results.spice.sweep
-    own = decibels(Solver(results.design.circuit()).ac(theirs.frequency_hz))
-    error = np.where(own >= own.max() - DEPTH_DB, theirs.gain_db - own, np.nan)
+    f, error = results.spice.sweep.frequency_hz, results.spice.residual_db
     reach = 1.2 * max(GAIN_DB, results.spice.gain_error_db)
     limits = [Guide("tested to", y=GAIN_DB), Guide("", y=-GAIN_DB)]
-    series = Series("ngspice less built-in", theirs.frequency_hz, error, colour=GREEN)
+    series = Series("ngspice less built-in", f, error, colour=GREEN)
     panel = Panel(Axis("Residual", "dB", limits=(-reach, reach)), [series], limits, 0.45)
     return Chart("Gain in ngspice, less the built-in solver's", FREQUENCY, [panel])

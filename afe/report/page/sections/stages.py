@@ -5,6 +5,7 @@ from typing import Any
 from afe.report.designators import designators
 from afe.report.formula import formulas, matched_legs
 from afe.report.results import Results
+from afe.sizing.topologies import MULTIPLE_FEEDBACK
 from afe.stages.filters import Filter
 
 TITLE = "Stages"
@@ -18,7 +19,7 @@ def content(results: Results) -> dict[str, Any] | None:
     for stage in design.sized:
         h = symbolic.by_stage.get(stage.name)
         h, pairs = (None, []) if h is None else matched_legs(h, values)
-        inverting = isinstance(stage, Filter) and stage.topology == "multiple-feedback"
+        inverting = isinstance(stage, Filter) and stage.topology == MULTIPLE_FEEDBACK
         stages.append(
             {
                 "stage": stage,
