@@ -78,6 +78,11 @@ def require_writable(folder: Path) -> None:
         raise InputError(f"{folder}: cannot be written ({cause}). Choose another place.")
 
 
+def require_no_file(path: Path, overwrite: bool) -> None:
+    if not overwrite and os.path.isfile(path):
+        raise InputError(f"{path}: already exists. Choose another name, or pass overwrite=True.")
+
+
 def write_files(contents: Mapping[Path, str | bytes]) -> None:
     """Write every file beside its place first, then rename, so that none is left half written."""
     drafts: dict[Path, Path] = {}

@@ -13,8 +13,8 @@ from afe.bench.readings import Capture, CmrrSweep, MeasuredSweep, NoiseSpectrum,
 from afe.design.bench import FILE_ONLY, LISTS, Bench
 from afe.design.design import Design
 from afe.design.file import dumps
-from afe.errors import AfeWarning, InputError, at
-from afe.files import write_files
+from afe.errors import AfeWarning, at
+from afe.files import require_no_file, write_files
 
 MAX_EMBEDDED = 100_000  # values in one entry: about 2 MB of text
 
@@ -73,7 +73,6 @@ def _with_points(entry: Bench, path: Path) -> Bench:
 def save(design: Design, path: str | PathLike[str], overwrite: bool = False) -> Path:
     """Write a design file that stands alone. Pass `design.filled()` to have every sized value in it."""
     target = Path(fspath(path))
-    if not overwrite and target.is_file():
-        raise InputError(f"{target}: already exists. Choose another name, or pass overwrite=True.")
+    require_no_file(target, overwrite)
     write_files({target: dumps(embedded(design))})
     return target

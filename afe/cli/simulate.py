@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 import afe
-from afe.cli.bench import ColumnsOption, InvertOption, RateOption, TraceOption, VinOption
+from afe.cli.bench import ColumnsOption, DecimalOption, InvertOption, RateOption, TraceOption, VinOption
 from afe.cli.common import DesignArgument, JsonOption, SetOption, open_design, print_json, progress_bar
 from afe.errors import InputError, at
 
@@ -59,6 +59,7 @@ def simulate(
     trace: TraceOption = None,
     invert: InvertOption = False,
     rate: RateOption = None,
+    decimal: DecimalOption = None,
     settings: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -76,9 +77,13 @@ def simulate(
         format = parse_choice(format or "csv", ("csv", "wav"), "format")
     played: Any = signal
     if is_file_name(signal):
-        played = afe.read_bench(signal, columns=columns, vin=vin, trace=trace, invert=invert, rate=rate)
-    elif columns or vin or trace or invert or rate:
-        raise InputError("--columns, --vin, --trace, --invert and --rate say how to read a --signal FILE.")
+        played = afe.read_bench(
+            signal, columns=columns, vin=vin, trace=trace, invert=invert, rate=rate, decimal=decimal
+        )
+    elif columns or vin or trace or invert or rate or decimal:
+        raise InputError(
+            "--columns, --vin, --trace, --invert, --rate and --decimal say how to read a --signal FILE."
+        )
     with progress_bar("Simulating") as progress:
         run = afe.simulate(
             opened,

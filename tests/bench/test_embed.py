@@ -46,6 +46,14 @@ def test_a_long_capture_is_named_by_its_full_path(tmp_path, monkeypatch):
         assert embedded(design).bench[0].file == str((tmp_path / "long.csv").resolve())
 
 
+def test_a_name_that_is_too_long_is_refused(tmp_path):
+    design = afe.loads(STAGE)
+    with pytest.raises(afe.InputError, match="cannot be written"):
+        afe.save(design, tmp_path / f"{'x' * 300}.toml")
+    with pytest.raises(afe.InputError, match="cannot be written"):
+        afe.schematic(design).save(tmp_path / f"{'x' * 300}.svg")
+
+
 def test_save_overwrites_only_when_asked(tmp_path):
     path = tmp_path / "design.toml"
     path.write_text("mine")

@@ -24,6 +24,15 @@ def test_a_recording_plays_with_its_peak_at_the_amplitude(cli, files, tmp_path):
     assert run.output.max_v == pytest.approx(0.04, rel=0.01)
 
 
+def test_a_recording_takes_the_option_that_its_refusal_names(cli, files, tmp_path):
+    (tmp_path / "commas.csv").write_text(
+        "t (ms);v (mV)\n" + "".join(f"{k};{1 + k % 2},000\n" for k in range(50))
+    )
+    refused = cli("simulate", "mine.toml", "--signal", "commas.csv")
+    assert (refused.returncode, "--decimal comma" in refused.stderr) == (2, True)
+    assert cli("simulate", "mine.toml", "--signal", "commas.csv", "--decimal", "comma").returncode == 0
+
+
 def test_the_recording_is_never_overwritten(cli, files):
     done = cli("simulate", "mine.toml", "--signal", "output.csv", "--rate", "500", "-o", ".", "--force")
     assert (done.returncode, "would overwrite it" in done.stderr) == (2, True)

@@ -8,7 +8,7 @@ from pathlib import Path
 from afe.design.chain import Chain
 from afe.design.design import Design
 from afe.errors import InputError
-from afe.files import write_files
+from afe.files import require_no_file, write_files
 from afe.report.designators import designators
 from afe.report.schematic import automatic
 from afe.report.schematic.families import FAMILIES, power
@@ -35,8 +35,7 @@ class Schematic:
         file = Path(path)
         if file.suffix.lower() != ".svg":
             raise InputError(f"{file}: a schematic is saved as SVG; end the name with .svg.")
-        if file.exists() and not overwrite:
-            raise InputError(f"{file}: already exists. Choose another name, or pass overwrite=True.")
+        require_no_file(file, overwrite)
         write_files({file: self.svg})
 
     def _repr_svg_(self) -> str:
